@@ -3,6 +3,7 @@ VENV ?= .venv
 WERROR ?= OFF
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
+export ORT_DISABLE_TELEMETRY ?= 1
 
 # An editable install lists the packages, so a new one calls for installing again.
 CORE_SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f; find mdvsvm -name __init__.py)

@@ -1,5 +1,6 @@
 """Perceptual QP maps for video encoders, from a plain/edge/texture block classifier."""
 
+import os
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -29,6 +30,10 @@ __all__ = [
     "mdv",
     "save_model",
 ]
+
+# ONNX Runtime's wheels send telemetry unless this is set before they are imported. Set here, it
+# comes before every import of ours or of a library, and worker processes inherit it.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 _fetch, __dir__ = lazy_door(__name__)
 

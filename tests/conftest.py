@@ -5,6 +5,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Importing mdvsvm turns ONNX Runtime's telemetry off, before any test can import that.
 from mdvsvm._base._machine import available_paths
 
 settings.register_profile(
