@@ -1,6 +1,7 @@
 import os
 import shutil
 import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -21,15 +22,23 @@ settings.load_profile("seeded")
 # A shell starts background jobs with Ctrl-C ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-# CI builds no real encoder, and lets nothing skip.
-if not any(name.startswith("MDVSVM_TEST_") for name in os.environ):
-    collect_ignore = ["real_builds"]
+REAL_BUILDS = Path(__file__).with_name("real_builds")
+
+
+def pytest_collection_modifyitems(items):
+    if not any(name.startswith("MDVSVM_TEST_") for name in os.environ):
+        reason = (
+            "needs a real encoder build, named in MDVSVM_TEST_X265 or its like (docs/integrate.md)"
+        )
+        for item in (item for item in items if REAL_BUILDS in item.path.parents):
+            item.add_marker(pytest.mark.skip(reason=reason), append=False)
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
+def pytest_runtest_makereport(item):
+    """CI builds no real encoder, and lets nothing else skip."""
     report = yield
-    if report.skipped and os.environ.get("CI"):
+    if report.skipped and os.environ.get("CI") and REAL_BUILDS not in item.path.parents:
         report.outcome = "failed"
         report.longrepr = f"nothing may be skipped in CI: {report.longrepr}"
     return report

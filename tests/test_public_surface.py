@@ -12,14 +12,27 @@ import mdvsvm
 from support import ROOT, surface
 from support.one_door import breaks_in
 
+RELEASED = ROOT / "tests" / "released"
+# By release: the defaults that have changed on purpose. Each old value is still taken.
+CHANGED_DEFAULTS = {
+    "b445566": {
+        ("mdvsvm.experiments.sweep", "search"): ("'halving'", "'table'"),
+        ("mdvsvm sweep --search", None): ("halving", "table"),
+    }
+}
 
-def released(path):
-    """One default has changed on purpose: sweep's search. Its old value is still taken."""
-    return json.loads(re.sub(r"(search\b.{1,24})halving", r"\1table", path.read_text()))
 
-
-RELEASES = list(map(released, (ROOT / "tests" / "released").glob("*.json")))
-each_release = pytest.mark.parametrize("release", RELEASES)
+@pytest.fixture(params=sorted(path.stem for path in RELEASED.glob("*.json")))
+def release(request):
+    record = json.loads((RELEASED / f"{request.param}.json").read_text())
+    for (name, parameter), (old, new) in CHANGED_DEFAULTS.get(request.param, {}).items():
+        if parameter is None:
+            facts = record["commands"][name]
+        else:
+            [facts] = (each for each in record["python"][name] if each[0] == parameter)
+        assert facts[2] == old
+        facts[2] = new
+    return record
 
 
 def accepts_the_same_calls(old, new):
@@ -32,7 +45,6 @@ def accepts_the_same_calls(old, new):
     )
 
 
-@each_release
 def test_every_name_is_there_and_takes_the_same_calls(release):
     now = surface.python_surface()
     assert set(release["python"]) - set(now) == set()
@@ -40,7 +52,6 @@ def test_every_name_is_there_and_takes_the_same_calls(release):
     assert [name for name, old in calls.items() if not accepts_the_same_calls(old, now[name])] == []
 
 
-@each_release
 def test_every_command_flag_and_route_is_there(release):
     now = surface.command_surface()
     for name, facts in release["commands"].items():
@@ -60,7 +71,6 @@ def is_demanded(name, now, release):
     return now[name] and now[name][1] and name.rpartition(" ")[0] in release["commands"]
 
 
-@each_release
 def test_every_c_declaration_stands_and_enums_only_grow_at_the_end(release):
     now = surface.c_surface(ROOT)
     for old in release["c"]:

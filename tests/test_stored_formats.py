@@ -1,16 +1,21 @@
 """What a release stored must open whole in later ones. Never rewrite a sample: add a folder."""
 
 import shutil
+import tarfile
 
+import numpy as np
 import pytest
 
 import mdvsvm
 from mdvsvm.dataset import open_dataset, read_labels
-from mdvsvm.encoding._backends import _x265
-from mdvsvm.experiments import Setup, evaluate
-from support import ROOT, moving_frames
+from mdvsvm.encoding import open_encoder
+from mdvsvm.encoding._backends import _x264, _x265
+from mdvsvm.experiments import Setup, evaluate, load_results
+from mdvsvm.export import integrate
+from support import ROOT, moving_frames, run
 
 STORED = ROOT / "tests" / "stored" / "v1"
+SECOND = ROOT / "tests" / "stored" / "3a6dc1a"
 
 
 def test_a_data_set_and_a_model():
@@ -50,3 +55,74 @@ def test_results_are_found_again_under_their_keys(tmp_path, monkeypatch):
     assert outcome.encodes_run == 0
     average = outcome.summary["bd_rate_percent"]["ai"]["average"]["v1"]
     assert average["psnr"] == pytest.approx(18.65, abs=0.01)
+
+
+def test_the_second_releases_data_set_and_model():
+    dataset, model = open_dataset(SECOND / "dataset"), mdvsvm.load_model(SECOND / "model")
+    labels, blocks = read_labels(dataset.folder), dataset.blocks.values()
+    assert (dataset.set_aside, dataset.unsure) == ({"video-cafe.y4m"}, {"b81b4377738d6669"})
+    assert [labels.verdict(block.id).class_index for block in blocks] == [0, 0, 2, 0, 1, 1]
+    assert [model.predict([dataset.pixels(block)])[0] for block in blocks] == [0, 0, 2, 0, 1, 1]
+
+
+def test_the_second_releases_map_is_made_again(tmp_path):
+    masks = ["--model", SECOND / "model", "--profile", STORED / "profile.json"]
+    run("qpmap", STORED / "clip.y4m", "-o", tmp_path / "map.npz", *masks)
+    stored, now = np.load(SECOND / "map.npz"), np.load(tmp_path / "map.npz")
+    assert stored["qp_map"].any()
+    assert [name for name in stored if not np.array_equal(stored[name], now[name])] == []
+
+
+def test_the_second_releases_profile_and_template():
+    profile = mdvsvm.load_profile(SECOND / "in-loop.json")
+    assert (profile.in_loop["b"], profile.suppression.strength) == ((1.091, 1.31, 1.039, 1.72), 0.5)
+    assert profile == mdvsvm.load_profile(SECOND / "load" / "profile.json")
+    template = open_encoder(SECOND / "template.toml")
+    assert (template.codec.name, template.gop_arguments) == ("hevc", {"ai": ("--keyint", "1")})
+
+
+@pytest.mark.parametrize(
+    ("changes", "gop", "psnr_percent"),
+    [({}, "ai", 9.39), ({"encoder": "x264", "crf": True}, "ld", 22.53)],
+)
+def test_the_second_releases_results_are_found_again(
+    tmp_path, monkeypatch, changes, gop, psnr_percent
+):
+    monkeypatch.setattr(_x265, "x265_version", lambda: "x265 4.3+1-e9b8812, PyAV 18.1.1")
+    monkeypatch.setattr(_x264, "_x264_version", lambda: "x264 core 165, PyAV 18.1.1")
+    shutil.copy(SECOND / "results.sqlite", tmp_path)
+    assert set(load_results(tmp_path).profile) == {"none", "tuned"}
+    outcome = evaluate(
+        [STORED / "clip.y4m"],
+        tmp_path,
+        profiles=[SECOND / "tuned.json"],
+        gops=[gop],
+        setup=Setup(model=SECOND / "model", **changes),
+    )
+    assert outcome.encodes_run == 0
+    average = outcome.summary["bd_rate_percent"][gop]["average"]["tuned"]
+    assert average["psnr"] == pytest.approx(psnr_percent, abs=0.01)
+
+
+@pytest.mark.parametrize("is_renewed", [False, True])
+def test_a_tree_that_the_second_release_integrated_is_undone(tmp_path, is_renewed):
+    with tarfile.open(SECOND / "integrated-x265.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    tree = tmp_path / "x265"
+
+    def files_that_name_us():
+        files = [path for path in tree.rglob("*") if path.is_file()]
+        assert len(files) >= 8
+        return [
+            path for path in files if b"mdvsvm" in bytes(path.relative_to(tree)) + path.read_bytes()
+        ]
+
+    assert len(files_that_name_us()) == 87
+    if is_renewed:
+        old_kit = (tree / "source" / "mdvsvm" / "include" / "mdvsvm.h").read_bytes()
+        assert b"MDVSVM_API_VERSION 2" in old_kit
+        integrate("x265", tree)
+        renewed = (tree / "source" / "mdvsvm" / "include" / "mdvsvm.h").read_bytes()
+        assert renewed == (ROOT / "cpp" / "include" / "mdvsvm.h").read_bytes()
+    integrate("x265", tree, undo=True)
+    assert files_that_name_us() == []

@@ -3,7 +3,7 @@
 MDVSVM_TEST_X265, MDVSVM_TEST_HM   programs that were built with `mdvsvm integrate`
 MDVSVM_TEST_STOCK_X265, _STOCK_HM  the same versions without it, in the same order
 
-Each is a list like PATH. tests/conftest.py leaves this folder out where none is set.
+Each is a list like PATH. Where none is set, the tests of this folder are skipped.
 """
 
 import os
