@@ -24,7 +24,11 @@ def one_of(choices: Iterable[str]) -> str:
 
 
 Input = Annotated[
-    Path, typer.Argument(metavar="INPUT", help="A picture or a video; - is Y4M on standard input.")
+    Path,
+    typer.Argument(
+        metavar="INPUT",
+        help="A picture, a video, numbered pictures (frame_%04d.png), or a pipe such as -.",
+    ),
 ]
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT...", help="Pictures, videos, or folders of them.")
@@ -63,11 +67,17 @@ Frames = Annotated[
 Size = Annotated[str | None, typer.Option("--size", metavar="WxH", help="Raw YUV: its size.")]
 PixFmt = Annotated[
     str | None,
-    typer.Option("--pix-fmt", metavar="FMT", help="Raw YUV: its layout, such as yuv420p10le."),
+    typer.Option(
+        "--pix-fmt", metavar="FMT", help="Raw YUV: its layout, such as yuv420p10le or nv12."
+    ),
 ]
 Fps = Annotated[
     str | None,
-    typer.Option("--fps", metavar="RATE", help="Raw YUV: its frame rate, such as 30000/1001."),
+    typer.Option(
+        "--fps",
+        metavar="RATE",
+        help="Raw YUV and numbered pictures: the frame rate, such as 30000/1001.",
+    ),
 ]
 Jobs = Annotated[
     int | None,

@@ -19,8 +19,10 @@ from mdvsvm.media import (
     Frame,
     ReadOptions,
     VideoFormat,
+    files_of,
     open_clip,
     save_picture,
+    warn_of_unused_options,
     write_y4m,
 )
 from mdvsvm.metrics import psnr
@@ -58,8 +60,8 @@ def write_thresholds(
         summary = ThresholdSummary(thresholds=str(output), picture=f"{output}.png")
     else:
         raise MdvsvmError(f"{output}: the name must end in .npz, or in .png for the picture")
-    refuse_overwriting(summary.thresholds, [source])
-    refuse_overwriting(summary.picture, [source])
+    refuse_overwriting(summary.thresholds, files_of(source))
+    refuse_overwriting(summary.picture, files_of(source))
 
     with (
         open_clip(source, options) as clip,
@@ -67,6 +69,7 @@ def write_thresholds(
         atomic_file(summary.thresholds) as staging,
         staging.open("wb") as stream,
     ):
+        warn_of_unused_options(options, [clip])
 
         def arrays() -> Iterator[dict[str, NDArray[Any]]]:
             frames = with_thresholds(clip, settings)
@@ -105,8 +108,9 @@ def write_changed(
     suffix, summary = Path(output).suffix.lower(), ChangeSummary()
     if suffix != ".y4m" and suffix not in PICTURE_SUFFIXES:
         raise MdvsvmError(f"{output}: the name must end in .y4m, or in .png for a picture")
-    refuse_overwriting(output, [source])
+    refuse_overwriting(output, files_of(source))
     with open_clip(source, options) as clip:
+        warn_of_unused_options(options, [clip])
 
         def frames() -> Iterator[Frame]:
             for before, after in track(change(clip), "Writing", clip.frame_count):

@@ -16,7 +16,7 @@ from mdvsvm.analysis import Analysis, analyze_clip
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
 from mdvsvm.maps._table import KVAZAAR_BINARY, MAP_FORMATS
-from mdvsvm.media import ReadOptions, open_clip
+from mdvsvm.media import ReadOptions, files_of, is_numbered, open_clip, warn_of_unused_options
 from mdvsvm.model import Model, load_model
 from mdvsvm.profile import Profile, load_profile
 
@@ -63,7 +63,7 @@ def write_maps(
     name = (map_format or _FORMAT_BY_SUFFIX.get(Path(output).suffix.lower(), "text")).lower()
     if name not in MAP_FORMATS:
         raise MdvsvmError(f"{map_format!r} is not a map format: use {', '.join(MAP_FORMATS)}")
-    inputs = [source, profile, model]
+    inputs = [*files_of(source), profile, model]
     refuse_overwriting(output, inputs)
     refuse_overwriting(overlay, inputs)
     if overlay is not None and os.path.realpath(overlay) == os.path.realpath(output):
@@ -74,6 +74,7 @@ def write_maps(
     profile = replace(profile, group_size=writer.group_size or profile.group_size)
 
     with open_clip(source, options) as clip, ExitStack() as outputs:
+        warn_of_unused_options(options, [clip])
         overlay_staging = overlay and outputs.enter_context(atomic_file(overlay))
         stream = sys.stdout.buffer
         if str(output) != "-":
@@ -81,7 +82,8 @@ def write_maps(
 
         def on_its_own_thread(items: Iterator[Item]) -> Iterator[Item]:
             # A thread that waits on a pipe could not be ended.
-            return outputs.enter_context(ahead(items)) if Path(source).is_file() else items
+            is_on_disk = Path(source).is_file() or is_numbered(source)
+            return outputs.enter_context(ahead(items)) if is_on_disk else items
 
         def analyses() -> Iterator[Analysis]:
             read = replace(clip, frames=on_its_own_thread(clip.frames))

@@ -1,6 +1,9 @@
 """What makes a picture look otherwise in a viewer than its samples say."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 from PIL import Image, ImageCms
@@ -8,10 +11,29 @@ from PIL import Image, ImageCms
 from mdvsvm.errors import warn
 
 _MOST_LEVELS_FROM_SRGB = 3  # the many profiles that are called sRGB differ by their rounding
+_SAID: ContextVar[set[str] | None] = ContextVar("said", default=None)
+
+
+@contextmanager
+def not_repeating(said: set[str]) -> Iterator[None]:
+    """For the pictures of one clip, of which the first that has a fault stands for all."""
+    token = _SAID.set(said)
+    try:
+        yield
+    finally:
+        _SAID.reset(token)
+
+
+def _warn_of(name: str, fault: str) -> None:
+    said = _SAID.get()
+    if said is None or fault not in said:
+        warn(f"{name}: {fault}")
+    if said is not None:
+        said.add(fault)
 
 
 def warn_of_transparency(name: str) -> None:
-    warn(f"{name}: its transparency is ignored, so hidden pixels count as if they were shown")
+    _warn_of(name, "its transparency is ignored, so hidden pixels count as if they were shown")
 
 
 def warn_of_pages(name: str, count: int) -> None:
@@ -30,7 +52,7 @@ def check_icc_profile(data: bytes | None, name: str) -> None:
             return
     except (OSError, ImageCms.PyCMSError):
         title = "unreadable"
-    warn(f"{name}: its ICC profile ({title}) is not applied: the samples are taken as sRGB")
+    _warn_of(name, f"its ICC profile ({title}) is not applied: the samples are taken as sRGB")
 
 
 def _acts_as_srgb(profile: ImageCms.ImageCmsProfile) -> bool:

@@ -1,5 +1,6 @@
 """Opening a file with FFmpeg, finding its film, and decoding it."""
 
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,23 +11,29 @@ from av.stream import Disposition, Stream
 
 from mdvsvm._base import MAX_FRAME_PIXELS
 from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm.media._pipe import Recording
 
 _PICTURE_CODECS = {"png", "mjpeg", "bmp", "webp", "gif"}
 # Their streams may hold checksums. A decoder that finds a wrong one only logs it.
 _CODECS_WITH_CHECKSUMS = {"ffv1", "hevc", "png"}
 
 
-def open_container(path: Path) -> av.container.InputContainer:
+def open_container(path: Path, pipe: Recording | None = None) -> av.container.InputContainer:
+    """With `pipe`, that is read, and `path` only names it."""
     options = {
         "protocol_whitelist": "file",
         "pattern_type": "none",
         "max_pixels": str(MAX_FRAME_PIXELS),
     }
+    # FFmpeg goes by the suffix of a link's target. A descriptor's may have no name.
+    place = os.path.realpath(path)
+    place = place if os.path.exists(place) else os.path.abspath(path)
     try:
         # "file:" keeps a colon in the name from being taken for a protocol.
-        return av.open(f"file:{path.resolve()}", options=options, metadata_errors="replace")
+        return av.open(pipe or f"file:{place}", "r", options=options, metadata_errors="replace")
     except av.FFmpegError as error:
-        raise MdvsvmError(f"{path} cannot be read as video: {error.strerror}") from None
+        hint = ". If it is raw YUV, give --size WxH" if pipe or not path.suffix else ""
+        raise MdvsvmError(f"{path} cannot be read as video: {error.strerror}{hint}") from None
 
 
 def is_cover(stream: Stream) -> bool:

@@ -2,8 +2,9 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -21,6 +22,7 @@ from mdvsvm.media._frames import DEFAULT_FRAME_RATE, Clip, Frame, VideoFormat
 from mdvsvm.media._geometry import Orientation, borders_in, cropped, matrix_orientation, upright
 from mdvsvm.media._heif import check_alpha, is_heif, read_tiles
 from mdvsvm.media._libav import chroma_location, stream_side_data, tile_grids
+from mdvsvm.media._pipe import Recording
 from mdvsvm.media._playback import Playback, Timeline
 from mdvsvm.media._side_data import side_data
 
@@ -28,6 +30,7 @@ from mdvsvm.media._side_data import side_data
 _TOP_FIRST_CODES, _BOTTOM_FIRST_CODES = (2, 4), (3, 5)
 # What writers state for plain sRGB: gamma 2.2 in PNG, and "linear" in DPX.
 _STANDS_FOR_SRGB = {("png", 4), ("dpx", 8)}
+_MOST_MILLISECONDS_BEHIND, _MOST_PACKETS_BEHIND = 3000, 5000
 _OTHER_METADATA = {
     Type.A53_CC: "closed captions",
     Type.STEREO3D: "the stereoscopic layout",
@@ -41,7 +44,52 @@ _OTHER_METADATA = {
 
 
 def read_with_ffmpeg(path: Path, cleanup: ExitStack) -> Clip:
-    container = cleanup.enter_context(open_container(path))
+    return _read_film(cleanup.enter_context(open_container(path)), path)
+
+
+def holds_several_pictures(path: Path) -> bool:
+    """As when pictures are sent down a pipe one after another."""
+    with open_container(path) as container:
+        packets = (packet for packet in container.demux(video=0) if packet.size)
+        return len(list(itertools.islice(packets, 2))) > 1
+
+
+def stream_with_ffmpeg(
+    pipe: Recording, at_most: int | None, keeps_sound: bool, cleanup: ExitStack
+) -> Clip:
+    """Frames as they arrive. The recording goes past the headers only for sound and the like."""
+    with pipe.failures_raised():
+        container = cleanup.enter_context(open_container(pipe.path, pipe))
+        clip = _read_film(container, pipe.path)
+    pipe.is_on = keeps_sound and len(container.streams) > 1
+
+    def frames() -> Iterator[Frame]:
+        for number in itertools.count(1):
+            with pipe.failures_raised():
+                frame = next(clip.frames, None)
+                if number == at_most and pipe.is_on:
+                    _read_on(container)
+            if frame is None:
+                return
+            yield frame
+
+    return replace(clip, frames=frames())
+
+
+def _read_on(container: av.container.InputContainer) -> None:
+    """The sound of the last frame that is wanted may lie well behind it."""
+    milliseconds: Counter[int] = Counter()
+    with suppress(av.FFmpegError):
+        for packet in itertools.islice(container.demux(), _MOST_PACKETS_BEHIND):
+            if packet.duration and packet.stream.type in ("audio", "video"):
+                milliseconds[packet.stream.index] += round(
+                    1000 * packet.duration * packet.time_base
+                )
+            if max(milliseconds.values(), default=0) > _MOST_MILLISECONDS_BEHIND:
+                return
+
+
+def _read_film(container: av.container.InputContainer, path: Path) -> Clip:
     stream = film_of(container, path)
     if is_heif(container):
         grid = next((grid for grid in tile_grids(container) if grid.is_primary), None)
@@ -107,10 +155,7 @@ def _describe(
         playback.rgb_bit_depth = frame.format.components[0].bits
     assert isinstance(container, av.container.InputContainer)
     if not is_bare and not (is_heif(container) and stream.frames <= 1):
-        if path.is_file():
-            playback.container = path, stream.index
-        elif len(container.streams) > 1:
-            playback.other_metadata.add("the other streams of a pipe, which is read only once")
+        playback.container = path, stream.index
         if frame.pts is not None and stream.time_base:
             playback.timeline = Timeline(stream.time_base, rate)
     if stream.codec_context.field_order in _TOP_FIRST_CODES:

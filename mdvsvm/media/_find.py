@@ -8,11 +8,13 @@ from pathlib import Path
 
 from mdvsvm._base import StrPath
 from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm.media._numbered import files_of, is_numbered
+from mdvsvm.media._raw_layouts import NAMED_LAYOUTS
 
 PICTURE_SUFFIXES = {
     *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".pgm", ".ppm", ".pnm", ".pbm", ".webp")
 }
-RAW_SUFFIXES = {".yuv", ".raw"}
+RAW_SUFFIXES = {".yuv", ".raw", ".i420", ".i422", ".i444", *(f".{name}" for name in NAMED_LAYOUTS)}
 FFMPEG_SUFFIXES = {
     *(".y4m", ".mp4", ".mkv", ".mov", ".avi", ".webm", ".ts", ".m4v", ".mpg", ".mxf", ".ivf"),
     *(".mts", ".m2ts", ".m2t", ".mpeg", ".m2v", ".vob", ".3gp", ".3g2", ".flv", ".wmv", ".asf"),
@@ -27,13 +29,14 @@ _MOST_NAMES_LISTED = 20
 def find_inputs(paths: Iterable[StrPath], *, expected: Collection[str] = ()) -> list[Path]:
     """The files named, and the pictures and videos below the folders named, each once.
 
+    Numbered pictures, such as frame_%04d.png, count as one file.
     Other files in those folders are named in a warning, unless their names are `expected`.
     """
     found: dict[str, Path] = {}
     for path in map(Path, paths):
         if path.is_dir():
             files = _media_below(path, expected)
-        elif path.exists() or str(path) == "-":
+        elif path.exists() or str(path) == "-" or (is_numbered(path) and files_of(path)):
             files = [path]
         else:
             raise MdvsvmError(f"{path}: no such file or folder")

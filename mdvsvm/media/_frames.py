@@ -96,7 +96,10 @@ def with_planes(frame: Frame, planes: Sequence[Plane], top: int = 0, left: int =
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`size`, `pix_fmt` and `frame_rate` describe raw YUV, and win over its file name."""
+    """`size`, `pix_fmt` and `frame_rate` describe raw YUV, and win over its file name.
+
+    `frame_rate` is also that of numbered pictures.
+    """
 
     frames: int | None = None
     size: tuple[int, int] | None = None
@@ -118,24 +121,23 @@ class Clip:
         return self.frames
 
 
-def unpack_frame(data: bytes, video_format: VideoFormat, where: str) -> Frame:
-    """Split the bytes of one planar frame. `where` names the file and frame for messages."""
-    if len(data) < video_format.frame_bytes:
+def check_whole(data: bytes, frame_bytes: int, where: str) -> None:
+    """`where`, here and below, names the file and frame for messages."""
+    if len(data) < frame_bytes:
         raise MdvsvmError(
-            f"{where} is cut off after {len(data):,} of {video_format.frame_bytes:,} bytes: "
+            f"{where} is cut off after {len(data):,} of {frame_bytes:,} bytes: "
             "use --frames to stop before it"
         )
-    samples = np.frombuffer(data, video_format.dtype)
-    if video_format.bit_depth not in (8, 16) and samples.max() >> video_format.bit_depth:
+
+
+def check_samples(frame: Frame, video_format: VideoFormat, where: str) -> None:
+    if video_format.bit_depth in (8, 16):
+        return
+    if (largest := max(plane.max() for plane in frame.planes)) >> video_format.bit_depth:
         raise MdvsvmError(
-            f"{where} has a sample of {samples.max()}, too large for {video_format.bit_depth} "
-            "bits: the stated bit depth or size is wrong"
+            f"{where} has a sample of {largest}, too large for {video_format.bit_depth} "
+            "bits: the stated bit depth, size or layout is wrong"
         )
-    planes, start = [], 0
-    for rows, columns in video_format.plane_shapes:
-        planes.append(samples[start : start + rows * columns].reshape(rows, columns))
-        start += rows * columns
-    return Frame(planes[0], tuple(planes[1:]))
 
 
 def pad_plane(plane: Plane, rows: int, columns: int) -> Plane:

@@ -73,4 +73,5 @@ class Playback:
     light_levels: bytes | None = None  # FFmpeg's AVContentLightMetadata
     other_metadata: set[str] = field(default_factory=set)  # in users' words
     container: tuple[Path, int] | None = None  # the file and the film's stream, for its sound
-    raw_bytes: int | None = None  # the length of a raw file, whose layout is only a claim
+    is_raw: bool = False  # so that its layout is only a claim
+    raw_bytes: int | None = None  # the length of a raw file

@@ -42,7 +42,7 @@ _DAMAGE = (
 def read_tiff(path: Path) -> Clip | None:
     """None for faxes, YCbCr and Lab, which Pillow converts."""
     try:
-        with tifffile.TiffFile(path) as file:
+        with path.open("rb") as stream, tifffile.TiffFile(stream) as file:
             every = [page.aspage() for page in file.pages]
             pages = [page for page in every if not (page.is_reduced or page.is_mask)] or every
             page = pages[0]

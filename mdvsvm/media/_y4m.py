@@ -15,9 +15,11 @@ from mdvsvm.media._frames import (
     ColourTags,
     Frame,
     VideoFormat,
-    unpack_frame,
+    check_samples,
+    check_whole,
 )
 from mdvsvm.media._playback import Field, Playback
+from mdvsvm.media._raw_layouts import Layout
 
 SIGNATURE = b"YUV4MPEG2"
 _FRAME_LINE = b"FRAME\n"
@@ -100,7 +102,11 @@ def _frames(stream: BinaryIO, video_format: VideoFormat, name: str) -> Iterator[
             return
         if not (line.startswith(b"FRAME") or _FRAME_LINE.startswith(line)):
             raise MdvsvmError(f"{where} does not begin with FRAME: the header's size is wrong")
-        yield unpack_frame(stream.read(video_format.frame_bytes), video_format, where)
+        data = stream.read(video_format.frame_bytes)
+        check_whole(data, video_format.frame_bytes, where)
+        frame = Layout().unpack(data, video_format)
+        check_samples(frame, video_format, where)
+        yield frame
 
 
 def write_y4m(path: StrPath, video_format: VideoFormat, frames: Iterable[Frame]) -> None:

@@ -4,11 +4,20 @@ import itertools
 import pkgutil
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from mdvsvm._base import StrPath, track
-from mdvsvm.media import Frame, ReadOptions, VideoFormat, open_clip, with_planes
+from mdvsvm.errors import MdvsvmError
+from mdvsvm.media import (
+    Frame,
+    ReadOptions,
+    VideoFormat,
+    open_clip,
+    warn_of_unused_options,
+    with_planes,
+)
 from mdvsvm.metrics._likeness import Likeness
 from mdvsvm.metrics._meter import Meter
 from mdvsvm.metrics._table import VMAF_KEYS, Metric, measured_metrics, metric_keys
@@ -79,10 +88,13 @@ def compare(
     options = options or ReadOptions()
     other_options = replace(options, pix_fmt=distorted_pix_fmt or options.pix_fmt)
     metrics = measured_metrics([*metric_keys(also), *(VMAF_KEYS if vmaf else ())])
+    if str(reference) == str(distorted) and (str(reference) == "-" or Path(reference).is_fifo()):
+        raise MdvsvmError(f"{reference} can be read only once, so it cannot be both clips")
     with (
-        open_clip(reference, options, heeds_times=True) as first,
-        open_clip(distorted, other_options, heeds_times=True) as second,
+        open_clip(reference, options, heeds_times=True, keeps_sound=False) as first,
+        open_clip(distorted, other_options, heeds_times=True, keeps_sound=False) as second,
     ):
+        warn_of_unused_options(options, [first, second])
         likeness, scorer = Likeness(first, second), Scorer(first.format, second.format, metrics)
         for one, other in track(itertools.zip_longest(first, second), "Scoring", first.frame_count):
             if one is None or other is None:

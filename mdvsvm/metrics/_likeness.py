@@ -62,7 +62,7 @@ class Likeness:
         if cause := self._rates_differ() or self._times_differ() or self._shift():
             return MdvsvmError(f"{facts}, and {cause}: give clips with the same frames")
         if not self._alignment.are_alike:
-            is_raw = any(clip.playback.raw_bytes for clip in self._clips)
+            is_raw = any(clip.playback.is_raw for clip in self._clips)
             advice = f": check --size, {_LAYOUT_OPTIONS}" if is_raw else ""
             return MdvsvmError(f"{facts}, and they do not show the same pictures{advice}")
         return MdvsvmError(f"{facts}: use --frames {self._frames} to compare those")

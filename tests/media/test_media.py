@@ -12,7 +12,7 @@ from PIL import Image
 from mdvsvm import MdvsvmError, MdvsvmWarning
 from mdvsvm.media import Frame, ReadOptions, VideoFormat, find_inputs, open_clip
 from mdvsvm.media import write_y4m as products_write_y4m
-from mdvsvm.media._raw import describe_raw
+from mdvsvm.media._raw_names import describe_raw
 from mdvsvm.media._y4m import read_y4m
 from support import SAMPLES, moving_frames, photo, write_y4m
 
@@ -100,13 +100,13 @@ def test_y4m_headers_as_they_come(tmp_path, tags, frame_line):
     ],
 )
 def test_raw_yuv_is_described_by_its_name(name, expected):
-    video = describe_raw(name, ReadOptions())
+    video = describe_raw(name, ReadOptions()).video
     assert (video.width, video.height, video.frame_rate, video.bit_depth, video.chroma) == expected
 
 
 def test_options_win_over_the_name():
     options = ReadOptions(size=(64, 32), pix_fmt="yuv444p12le", frame_rate=Fraction(24))
-    assert describe_raw("a_1920x1080_50.yuv", options) == VideoFormat(
+    assert describe_raw("a_1920x1080_50.yuv", options).video == VideoFormat(
         64, 32, 12, "444", Fraction(24)
     )
 
@@ -182,7 +182,7 @@ def test_a_jpeg_is_turned_as_its_camera_says(tmp_path):
         ("a.yuv", bytes(96), "needs its size"),
         ("a_8x8.yuv", bytes(100), "1 frames of 8x8 yuv420p and 4 bytes over"),
         ("a_8x8_10bit.yuv", b"\xff" * 192, "too large for 10 bits"),
-        ("a_8x8_nv12.yuv", bytes(96), "convert it first"),
+        ("a_8x8_v210.yuv", bytes(96), "convert it first"),
         ("a_8x8_rgb24.raw", bytes(192), "convert it first"),
         ("a_8x8_50_10.yuv", bytes(192), "may be its bit depth"),
         ("a.txt", b"Only words.\n" * 999, "holds no video"),
@@ -239,7 +239,9 @@ def test_video_is_turned_as_its_camera_says(tmp_path):
 
 
 def test_a_16k_frame_passes():
-    assert describe_raw("a_15360x8640.yuv", ReadOptions()).frame_bytes == 15360 * 8640 * 3 // 2
+    assert (
+        describe_raw("a_15360x8640.yuv", ReadOptions()).video.frame_bytes == 15360 * 8640 * 3 // 2
+    )
 
 
 def test_folders_give_their_media_once(tmp_path):
@@ -285,5 +287,5 @@ def test_any_valid_y4m_is_accepted_whole(width, height, layout, tags, count):
     st.integers(1, 240),
 )
 def test_any_title_leaves_a_raw_name_its_meaning(title, width, height, rate):
-    video = describe_raw(f"{title}_{width}x{height}_{rate}.yuv", ReadOptions())
+    video = describe_raw(f"{title}_{width}x{height}_{rate}.yuv", ReadOptions()).video
     assert video == VideoFormat(width, height, frame_rate=Fraction(rate))

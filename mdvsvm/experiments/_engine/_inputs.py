@@ -21,6 +21,8 @@ from mdvsvm.media import (
     as_plane,
     distinct_names,
     find_inputs,
+    is_numbered,
+    warn_of_unused_options,
 )
 from mdvsvm.model import Model
 from mdvsvm.profile import Profile, content_kinds
@@ -89,7 +91,7 @@ def _spool_measures(clip: Clip, analyzer: Analyzer, spool: IO[bytes]) -> tuple[i
 def input_files(paths: Iterable[StrPath]) -> list[Path]:
     files = find_inputs(paths)
     for file in files:
-        if not file.is_file():
+        if not (file.is_file() or is_numbered(file)):
             raise MdvsvmError(f"{file}: an experiment reads its inputs many times: give a file")
     return files
 
@@ -104,9 +106,13 @@ class InputReader:
 
     def read(self, files: list[Path], crop_side: int | None = None) -> list[Input]:
         named = list(zip(files, distinct_names(files), strict=True))
-        return [self._read_one(*pair, crop_side) for pair in track(named, "Analysing", len(named))]
+        read = [self._read_one(*pair, crop_side) for pair in track(named, "Analysing", len(named))]
+        if crop_side is None:
+            warn_of_unused_options(self._options, [clip for _, clip in read])
+        return [item for item, _ in read]
 
-    def _read_one(self, path: Path, name: str, crop_side: int | None) -> Input:
+    def _read_one(self, path: Path, name: str, crop_side: int | None) -> tuple[Input, Clip]:
+        """The clip is spent, and only tells what the file was."""
         source = Source(os.path.abspath(path), self._options, crop_side)
         with source.open() as clip:
             video, frame_hash, hashes = clip.format, FrameHash(clip.format), []
@@ -118,7 +124,8 @@ class InputReader:
 
             analyzer = Analyzer(self._model, Profile(), video.width, video.height)
             place = _spool_measures(replace(clip, frames=hashed()), analyzer, self._spool)
-        return Input(name, source, video, tuple(hashes), self._model, self._spool, *place)
+        item = Input(name, source, video, tuple(hashes), self._model, self._spool, *place)
+        return item, replace(clip, name=name, frames=iter(()))
 
 
 def refuse_overlap(seen: list[Input], unseen: list[Input], options: ReadOptions) -> None:
