@@ -1,6 +1,8 @@
 """Users' rate-distortion tables."""
 
 import math
+import os
+import re
 from dataclasses import dataclass, replace
 
 from mdvsvm._base import StrPath
@@ -15,11 +17,13 @@ from mdvsvm.bdrate._headings import (
     rate_unit,
 )
 from mdvsvm.bdrate._rate import BdRate, Point, bd_rate, quality
+from mdvsvm.bdrate._x265_log import read_x265_log
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.metrics import MEAN, METRICS, PERCEPTUAL
 
 # Ratios of rate at equal quality. No encoder explains the first, and bits for bytes give 8.
 _ABSURD_RATIO, _DOUBTFUL_RATIO = 100, 6
+_MISSING = re.compile(r"[-–—−]+|#?n/?a|-?nan|none|null", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -28,15 +32,18 @@ class Curves:
     metrics: dict[str, str]  # the heading of each
     points: dict[str, list[Point]]  # by clip; under "" where the table has no clip column
     unused_headings: list[str]
+    is_log: bool = False  # x265's, whose clips bear the names of files
 
 
 def read_curves(path: StrPath) -> Curves:
-    table = read_table(path, ["rate"], is_header=_is_header)
+    log = read_x265_log(path)
+    table = log or read_table(path, ["rate"], is_header=_is_header)
     rate, *others = rate_columns(table.columns)
     if others:
         both = " and ".join(repr(table.headings[column]) for column in (rate, others[0]))
         raise MdvsvmError(f"{path}: two columns mean 'rate', {both}: keep one")
     table = _with_units_in_header(table, rate)
+    table = _without_missing_scores(table)
     metrics = _metric_columns(table)
     # A row with no numbers may still name the clip of the rows below it.
     rows = [row for row in table.rows if any(map(row.cells.get, (rate, *metrics.values())))]
@@ -53,7 +60,9 @@ def read_curves(path: StrPath) -> Curves:
         }
         points.setdefault(names.get(row.line, ""), []).append({"rate": value, **scores})
     headings = {key: table.headings[column] for key, column in metrics.items()}
-    return Curves(unit, headings, points, [table.headings[one] for one in spare if one != clip])
+    # A log has every metric's column, and SSIM twice.
+    unused = [table.headings[one] for one in spare if one != clip and not (log and metric_of(one))]
+    return Curves(unit, headings, points, unused, log is not None)
 
 
 def _is_header(keys: list[str]) -> bool:
@@ -73,6 +82,21 @@ def _with_units_in_header(table: Table, rate: str) -> Table:
         for column, heading in table.headings.items()
     }
     return replace(table, headings=headings, rows=rows)
+
+
+def _without_missing_scores(table: Table) -> Table:
+    """A mark for "not measured" becomes an empty cell, and a metric that has no score goes."""
+    metrics = [column for column in table.columns if metric_of(column)]
+    rows = [
+        Row(
+            row.line, row.cells | {one: "" for one in metrics if _MISSING.fullmatch(row.cells[one])}
+        )
+        for row in table.rows
+    ]
+    empty = [column for column in metrics if rows and not any(row.cells[column] for row in rows)]
+    if empty and empty == metrics:
+        raise MdvsvmError(f"{table.path} holds no scores: x265 logs them with --psnr or --ssim")
+    return replace(table, rows=rows, columns=[one for one in table.columns if one not in empty])
 
 
 def _metric_columns(table: Table) -> dict[str, str]:
@@ -128,6 +152,7 @@ def _score(table: Table, row: Row, metric: str, column: str) -> float:
 def compare_tables(anchor_path: StrPath, test_path: StrPath) -> dict[str, dict[str, BdRate]]:
     """BD-rates by clip and metric, for the metrics that both tables hold."""
     anchor, test = read_curves(anchor_path), read_curves(test_path)
+    anchor, test = _with_clips_paired(anchor, test)
     scale, has_units = 1.0, False
     if anchor.rate_unit and test.rate_unit:
         if anchor.rate_unit.kind != test.rate_unit.kind:
@@ -154,6 +179,24 @@ def compare_tables(anchor_path: StrPath, test_path: StrPath) -> dict[str, dict[s
             for metric in metrics
         }
     return results
+
+
+def _with_clips_paired(anchor: Curves, test: Curves) -> tuple[Curves, Curves]:
+    """A log calls a clip foreman.y4m, where a table may say foreman, or nothing."""
+    is_single = len(anchor.points) == len(test.points) == 1 and (anchor.is_log or test.is_log)
+    names = [os.path.splitext(name)[0] for one in (anchor, test) for name in one.points]
+    if is_single and len(set(names) - {"", "-"}) > 1:
+        warn(f"the curves are of different inputs, {' and '.join([*anchor.points, *test.points])}")
+
+    def renamed(curves: Curves, other: Curves) -> Curves:
+        points = {}
+        for name, own in curves.points.items():
+            stem = os.path.splitext(name)[0]
+            is_stem_meant = curves.is_log and stem in other.points and stem not in points
+            points["" if is_single else stem if is_stem_meant else name] = own
+        return replace(curves, points=points)
+
+    return renamed(anchor, test), renamed(test, anchor)
 
 
 def _questioned(result: BdRate, has_units: bool) -> BdRate:

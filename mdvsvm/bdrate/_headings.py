@@ -23,7 +23,7 @@ _METRIC_BY_SPELLING = {
 }
 # What libvmaf, FFmpeg and people put around a metric's name.
 _DRESSING = re.compile(
-    r"^(lavfi_(psnr|ssim(?=_all))|lavfi|float|integer|mean|avg|average)_"
+    r"^(lavfi_(psnr|ssim(?=_all))|lavfi|float|integer|mean|avg|average|aggregate)_"
     r"|_(mean|avg|average|score)$|_v0_6_1"
 )
 _UNIT = r"[kmg]?(?:bps|b_s|bit_?s?_(?:s|sec)|bytes?_s|bytes?|bits?)|[kmg]i?b|bpp"
