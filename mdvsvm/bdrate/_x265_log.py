@@ -66,11 +66,13 @@ def _runs(
         cells = [cell.strip() for cell in record]
         while cells and not cells[-1]:
             cells.pop()
-        if _HEADER_KEYS <= set(map(column_key, cells)):
+        if set(map(column_key, cells)) >= _HEADER_KEYS:
             columns = [column_key(cell) for cell in cells]
             headings |= {key: cell for key, cell in zip(columns, cells, strict=True) if key}
             continue
         is_of_frames = _has_keys(line, _HEADER_KEYS_OF_FRAMES) or "-SLICE" in line
+        if not columns and "--csv" in line and len(cells) > 2:
+            raise MdvsvmError(f"{path}, line {number}: the header above this run is damaged")
         if not columns or is_of_frames or sum(map(bool, cells)) < 2:
             continue
         if _LAST_FIXED_COLUMN in columns and abs(surplus := len(cells) - len(columns)) == 2:

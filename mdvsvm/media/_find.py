@@ -85,4 +85,4 @@ def distinct_names(paths: list[Path]) -> list[str]:
         for name, group in namesakes.items()
     }
     names = ("/".join(path_parts[-depths[path_parts[-1]] :]) for path_parts in parts)
-    return [os.fsencode(name).decode(errors="replace") for name in names]
+    return [name.encode(errors="surrogateescape").decode(errors="replace") for name in names]

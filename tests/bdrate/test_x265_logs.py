@@ -81,9 +81,9 @@ def test_a_log_pairs_with_a_table_that_has_gaps(tmp_path):
     percents(tmp_path, runs)
     rows = (f"one,{450_000 / 2**n},{60 - qp},n/a" for n, qp in enumerate(QPS))
     (tmp_path / "b.csv").write_text("\n".join(["clip,bps,psnr,vmaf", *rows]))
-    assert compare_tables(tmp_path / "a.csv", tmp_path / "b.csv")["one"][
-        "psnr"
-    ].percent == pytest.approx(-10)
+    with pytest.warns(MdvsvmWarning, match="not used: 'vmaf'"):
+        results = compare_tables(tmp_path / "a.csv", tmp_path / "b.csv")
+    assert results["one"]["psnr"].percent == pytest.approx(-10)
 
 
 @pytest.mark.skipif(not shutil.which("x265"), reason="no x265 program on PATH")
