@@ -6,12 +6,17 @@ from mdvsvm._base._door import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm._base._ahead import ahead
+    from mdvsvm._base._blame import NO_ROOM, blaming, is_full
     from mdvsvm._base._files import (
         StrPath,
         atomic_file,
         atomic_folder,
+        changing_folder,
         check_output_folder,
+        is_marked,
+        locked_folder,
         refuse_overwriting,
+        scratch_folder,
         write_text,
     )
     from mdvsvm._base._limits import (

@@ -36,22 +36,9 @@ def write_profile(folder: Path, profile: Profile, intra_only: bool = False) -> s
 @contextmanager
 def replacing_export(folder: StrPath, marker: str, profile_source: object) -> Iterator[Path]:
     """Yield a folder to fill, which then becomes `folder` or updates an earlier export there."""
-    target = Path(folder)
-    with atomic_folder(folder, marker) as staging:
+    with atomic_folder(folder, marker, obsolete=[_LIST_FILE]) as staging:
         yield staging
-        has_lists = (staging / _LIST_FILE).exists()
-        _keep_only_changes(staging, target, profile_source)
-    if not has_lists:
-        (target / _LIST_FILE).unlink(missing_ok=True)
-
-
-def _keep_only_changes(staging: Path, target: Path, profile_source: object) -> None:
-    """Unchanged files keep their times, so that after retraining one small file is compiled."""
-    for new in list(staging.rglob("*")):
-        old = target / new.relative_to(staging)
-        if not (new.is_file() and old.is_file()):
-            continue
-        if new.read_bytes() == old.read_bytes():
-            new.unlink()
-        else:
-            refuse_overwriting(old, [profile_source])
+        for new in staging.rglob("*"):
+            old = Path(folder, new.relative_to(staging))
+            if old.is_file() and new.read_bytes() != old.read_bytes():
+                refuse_overwriting(old, [profile_source])

@@ -57,7 +57,7 @@ def save_model(
     steps = {size: list(_steps(classifiers[size])) for size in BLOCK_SIZES}
     chosen_set = _feature_set(steps, features)
     checked = {size: _checked(steps[size], chosen_set, size) for size in BLOCK_SIZES}
-    with atomic_folder(folder, MANIFEST) as staging:
+    with atomic_folder(folder, MANIFEST, obsolete=["report.html"]) as staging:
         info = {
             "format_version": FORMAT_VERSION,
             "feature_set": chosen_set.name,
@@ -67,7 +67,6 @@ def save_model(
             "versions": {name: version(name) for name in _LIBRARIES},
         }
         write_json(staging / MANIFEST, info)
-        Path(folder, "report.html").unlink(missing_ok=True)  # of the model that is replaced
     return load_model(folder)
 
 

@@ -1,0 +1,53 @@
+"""Making a failed write name a path that the user knows."""
+
+import errno
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mdvsvm._base._partial import PREFIX
+from mdvsvm.errors import MdvsvmError
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_FULL_BELOW_BYTES = 1 << 16
+_SHORT_WRITE = re.compile(r"\d+ requested and \d+ written|problem writing")  # NumPy's words
+
+
+def is_full(path: str | os.PathLike[str]) -> bool:
+    """Whether the disk on which `path` lies, or would lie, has no room."""
+    place = Path(os.path.abspath(path))
+    try:
+        existing = next(each for each in (place, *place.parents) if each.exists())
+        usage = shutil.disk_usage(existing)
+    except (OSError, StopIteration):
+        return False
+    return usage.total > 0 and usage.free < _FULL_BELOW_BYTES
+
+
+@contextmanager
+def blaming(path: str | os.PathLike[str], staging: Path | None = None) -> Iterator[None]:
+    """Make errors name `path`, if they name no file, or only work in progress such as `staging`.
+
+    It must end before that work is removed, or the disk is no longer seen to be full.
+    """
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None and _SHORT_WRITE.search(str(error)):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path)) from None
+        # A copy names its source first, even when it is the destination that is full.
+        named = error.filename2 or error.filename
+        is_ours = named is None or (str(staging) if staging else PREFIX) in str(named)
+        if error.errno and is_ours:
+            raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
+        raise
+    except MdvsvmError as error:
+        # An encoder's program or a library tells of a full disk in its own words, if at all.
+        if os.strerror(errno.ENOSPC) in str(error) and str(path) in str(error):
+            raise
+        if is_full(staging or path):
+            raise MdvsvmError(f"{path}: {os.strerror(errno.ENOSPC)} ({error})") from None
+        raise
