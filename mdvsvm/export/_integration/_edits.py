@@ -7,9 +7,6 @@ from typing import NamedTuple
 
 _LINE_MARK = "added by mdvsvm"
 _OPEN, _CLOSE = "/*mdvsvm<*/", "/*>mdvsvm*/"
-_INSERTED = re.compile(
-    rf"\r?\n[^\r\n]*(?://|#) {_LINE_MARK}(?![^\r\n])|{re.escape(_OPEN)}.*?{re.escape(_CLOSE)}"
-)
 END_OF_FILE = r"[^\r\n](?=\s*\Z)"
 
 
@@ -30,6 +27,11 @@ class Edit:
 
     def matches(self, source: str) -> list[re.Match[str]]:
         return list(re.finditer(self.pattern, source))
+
+    def texts(self, source: str) -> list[str]:
+        """What it inserts, without the marks."""
+        texts = (self.line, *self.around)
+        return [match.expand(text) for match in self.matches(source) for text in texts]
 
     def insertions(self, source: str, comment: str) -> list[Insertion]:
         line_end = "\r\n" if "\r\n" in source else "\n"
@@ -56,6 +58,8 @@ class Host:
     versions: dict[str, str]  # those that are tested: from what the pattern finds to their names
     edits: dict[str, tuple[Edit, ...]]  # by file
     build_edits: dict[str, tuple[Edit, ...]]  # likewise; a version has at least one of these files
+    # Texts that a release inserted and no edit has any more, written as in an `Edit`.
+    retired: tuple[str, ...] = ()
 
 
 def cmake_edits(targets: str) -> tuple[Edit, ...]:
@@ -64,10 +68,6 @@ def cmake_edits(targets: str) -> tuple[Edit, ...]:
         Edit("the project's name", r"(?m)^project *\(", "add_subdirectory(mdvsvm)"),
         Edit("the end", END_OF_FILE, f"mdvsvm_add_to({targets})"),
     )
-
-
-def without_edits(source: str) -> str:
-    return _INSERTED.sub("", source)
 
 
 def with_edits(source: str, edits: tuple[Edit, ...], file_name: str) -> str:

@@ -1,22 +1,18 @@
 """Putting the kit into an encoder's source tree, and taking it out."""
 
-import contextlib
-import hashlib
+import itertools
 import re
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from mdvsvm._base import StrPath, atomic_file, shipped_path
-from mdvsvm._text import check_format_version, json_text, read_json
+from mdvsvm._base import StrPath, changing_folder, locked_folder
 from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.export._integration._edits import Host, with_edits, without_edits
+from mdvsvm.export._integration._edits import Host, with_edits
+from mdvsvm.export._integration._kit_folder import KitChanges, kit_changes, prune, remove_build
+from mdvsvm.export._integration._removal import Removal, without_edits
 from mdvsvm.export._integration._table import HOSTS
-from mdvsvm.export._sources import library_sources
 
-FORMAT_VERSION = 1
-_MARKER = "mdvsvm-integration.json"
-_OWN_BUILD_FOLDER = "build"  # which library.mk makes
+_SAVED_EDITS = "mdvsvm-edited"  # at the top of the tree
 _ANY_BYTES = "latin-1"  # gives back every byte, whatever the comments are written in
 
 
@@ -29,7 +25,8 @@ class Integration:
 def integrate(encoder: str, source_tree: StrPath, *, undo: bool = False) -> Integration:
     """Add the kit and its calls to the source of "x265", "hm" or "xavs", or `undo` that.
 
-    A tree in which a place cannot be found is left as it was.
+    The tree changes all at once or not at all. What the user has changed in the kit or in an
+    insertion is kept or saved, and named in a warning.
     """
     if encoder.lower() not in HOSTS:
         raise MdvsvmError(f"{encoder!r} cannot be integrated: use {', '.join(HOSTS)}")
@@ -37,22 +34,26 @@ def integrate(encoder: str, source_tree: StrPath, *, undo: bool = False) -> Inte
     root, version = _recognise(host, Path(source_tree))
     title = f"{host.title} {host.versions.get(version, version.lower())}"
     folder = root / host.folder
-    earlier = _earlier_files(folder)
-    wanted = _stock_sources(host, root)
-    kit: dict[Path, bytes] = {}
-    if not undo:
-        wanted, kit = _edited_sources(host, root, wanted, title), _kit_files(folder)
-        if version not in host.versions:
-            warn(f"{title} has all the places, but is not among the tested versions")
-    # In this order, an interrupted run leaves no call without the kit.
-    contents = kit | {path: text.encode(_ANY_BYTES) for path, text in wanted.items()}
-    changed = [path for path, content in contents.items() if _write_if_changed(path, content)]
-    stale = [path for path in earlier if path not in kit and path.is_file()]
-    for path in stale:
-        path.unlink()
-    if undo and earlier:
-        _remove_folder(folder)
-    return Integration(title, changed + stale)
+    with locked_folder(root):
+        kit, removals = kit_changes(folder, undo), _removals(host, root, undo)
+        sources = {name: removal.stock for name, removal in removals.items()}
+        if not undo:
+            sources |= _edited_sources(host, sources, title)
+            if version not in host.versions:
+                warn(f"{title} has all the places, but is not among the tested versions")
+        contents = {name: text.encode(_ANY_BYTES) for name, text in sources.items()}
+        contents |= {f"{host.folder}/{name}": content for name, content in kit.written.items()}
+        removed = [f"{host.folder}/{name}" for name in kit.removed]
+        copies, notes = _saved_edits(host, root, kit, removals)
+        if undo:
+            remove_build(folder)
+        changed = _change(root, contents | copies, removed)
+        prune(folder)
+    if undo and folder.exists():
+        notes.append(f"{folder} holds files that mdvsvm did not write, which are kept")
+    for note in notes:
+        warn(note)
+    return Integration(title, changed)
 
 
 def _recognise(host: Host, given: Path) -> tuple[Path, str]:
@@ -70,72 +71,81 @@ def _recognise(host: Host, given: Path) -> tuple[Path, str]:
     )
 
 
-def _earlier_files(folder: Path) -> list[Path]:
-    marker = folder / _MARKER
-    if not marker.is_file():
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise MdvsvmError(f"{folder} is in the way, and mdvsvm did not write it: move it")
-        return []
-    record = read_json(marker)
-    check_format_version(record.get("format_version"), FORMAT_VERSION, "integration", marker)
-    named = (folder / name for name in record.get("sha256", ()))
-    return [*(path for path in named if folder.resolve() in path.resolve().parents), marker]
-
-
-def _stock_sources(host: Host, root: Path) -> dict[Path, str]:
-    paths = (root / name for name in host.edits | host.build_edits)
-    return {
-        path: without_edits(path.read_bytes().decode(_ANY_BYTES))
-        for path in paths
-        if path.is_file()
+def _removals(host: Host, root: Path, undo: bool) -> dict[str, Removal]:
+    removals = {
+        name: without_edits((root / name).read_bytes().decode(_ANY_BYTES), own, host.retired, name)
+        for name, own in (host.edits | host.build_edits).items()
+        if (root / name).is_file()
     }
+    broken, unmarked = [], []
+    for name, removal in removals.items():
+        broken += [f"{root / name}, line {line}" for line in removal.broken_marks]
+        unmarked += [f"{root / name}, line {line}" for line in removal.unmarked_uses]
+    if broken or (undo and unmarked):
+        raise MdvsvmError(
+            f"{'; '.join(dict.fromkeys(unmarked + broken))}: mdvsvm cannot tell its own text from "
+            "the rest. Take its calls and marks out there, and run this again. Nothing was changed"
+        )
+    if unmarked:
+        warn(
+            f"{'; '.join(unmarked)}: this uses the kit without mdvsvm's mark, and is left as it is"
+        )
+    return removals
 
 
-def _edited_sources(host: Host, root: Path, stock: dict[Path, str], title: str) -> dict[Path, str]:
+def _edited_sources(host: Host, stock: dict[str, str], title: str) -> dict[str, str]:
     def refusal(cause: str) -> MdvsvmError:
         return MdvsvmError(
             f"{title} cannot be integrated: {cause}. Nothing was changed. The supported versions "
             f"are {', '.join(host.versions.values())}"
         )
 
-    builds = {name: edits for name, edits in host.build_edits.items() if root / name in stock}
+    builds = {name: edits for name, edits in host.build_edits.items() if name in stock}
     edited = {}
     for name, edits in (host.edits | (builds or host.build_edits)).items():
-        if (source := stock.get(root / name)) is None:
+        if (source := stock.get(name)) is None:
             raise refusal(f"it has no {name}")
         for edit in edits:
             if (count := len(edit.matches(source))) != edit.count:
                 raise refusal(f"{name} has {count} place(s) for {edit.place}, not {edit.count}")
-        edited[root / name] = with_edits(source, edits, name)
+        edited[name] = with_edits(source, edits, name)
     return edited
 
 
-def _kit_files(folder: Path) -> dict[Path, bytes]:
-    """The marker comes first, so that even a half-written folder is known as ours."""
-    adapters = shipped_path("cpp/encoders")
-    sources = library_sources() | {f"encoders/{path.name}": path for path in adapters.glob("[!.]*")}
-    sources["CMakeLists.txt"] = sources.pop("encoders/CMakeLists.txt")
-    files = {name: path.read_bytes() for name, path in sorted(sources.items())}
-    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
-    marker = json_text({"format_version": FORMAT_VERSION, "sha256": hashes}).encode()
-    return {folder / name: content for name, content in {_MARKER: marker, **files}.items()}
+def _saved_edits(
+    host: Host, root: Path, kit: KitChanges, removals: dict[str, Removal]
+) -> tuple[dict[str, bytes], list[str]]:
+    """Copies of the files in which the user's changes would be lost, and what to say of them."""
+    causes = {f"{host.folder}/{name}": "" for name in kit.edits_displaced}
+    causes |= {
+        name: f" between mdvsvm's marks ({removal.altered[0]})"
+        for name, removal in removals.items()
+        if removal.altered
+    }
+    copies, notes = {}, []
+    for name, cause in causes.items():
+        endings = itertools.chain([""], (f".{number}" for number in itertools.count(2)))
+        names = (f"{_SAVED_EDITS}/{name}{ending}" for ending in endings)
+        copy = next(each for each in names if not (root / each).exists())
+        copies[copy] = (root / name).read_bytes()
+        notes.append(f"{root / name} was edited{cause}: your version is saved as {root / copy}")
+    for name in kit.edits_kept:
+        notes.append(
+            f"{root / host.folder / name} was edited, and is kept as it is: for mdvsvm's own "
+            "version, remove it and run this again"
+        )
+    return copies, notes
 
 
-def _write_if_changed(path: Path, content: bytes) -> bool:
-    """Unchanged files keep their times, so that nothing is compiled again."""
-    if path.is_file() and path.read_bytes() == content:
-        return False
-    with atomic_file(path) as staging:
-        staging.write_bytes(content)
-        if path.is_file():
-            shutil.copymode(path, staging)
-    return True
-
-
-def _remove_folder(folder: Path) -> None:
-    shutil.rmtree(folder / _OWN_BUILD_FOLDER, ignore_errors=True)
-    for inner in [*sorted(folder.rglob("*"), reverse=True), folder]:
-        with contextlib.suppress(OSError):
-            inner.rmdir()
-    if folder.exists():
-        warn(f"{folder} holds files that mdvsvm did not write, which are kept")
+def _change(root: Path, contents: dict[str, bytes], removed: list[str]) -> list[Path]:
+    """Returns the files that were written or removed."""
+    written = [
+        name
+        for name, content in contents.items()
+        if not ((root / name).is_file() and (root / name).read_bytes() == content)
+    ]
+    with changing_folder(root, obsolete=removed) as staging:
+        for name in written:
+            (staging / name).parent.mkdir(parents=True, exist_ok=True)
+            (staging / name).write_bytes(contents[name])
+    return [root / name for name in written + removed]
