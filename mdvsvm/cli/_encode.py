@@ -1,5 +1,7 @@
 """encode, metrics and bdrate."""
 
+import sys
+from contextlib import redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -14,11 +16,23 @@ from mdvsvm.metrics import METRICS, metric_title
 
 def encode(
     source: opt.Input,
-    output: opt.OutputFile,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="The file to write; - is standard output."
+        ),
+    ],
     qp: Annotated[int | None, typer.Option(metavar="N", help="Fixed QP, for experiments.")] = None,
     crf: Annotated[
-        float | None, typer.Option(metavar="N", help="The encoder's rate control, for real use.")
+        float | None, typer.Option(metavar="N", help="Constant quality, for real use.")
     ] = None,
+    bitrate: Annotated[
+        int | None, typer.Option(metavar="KBPS", help="An average bit rate, in kbit/s.")
+    ] = None,
+    passes: opt.Passes = 1,
+    max_bitrate: opt.MaxBitrate = None,
+    buffer: opt.Buffer = None,
+    bit_depth: opt.BitDepth = None,
     gop: Annotated[
         str | None,
         typer.Option(metavar="G", help="ai, ra, ld or auto. Default: ra with --qp, else auto."),
@@ -36,34 +50,46 @@ def encode(
     jobs: opt.Jobs = None,
     json: opt.Json = False,
 ) -> None:
-    """Encode with a profile's masks, to .mp4, .mkv or a bare stream (.hevc, .h264).
+    """Encode with a profile's masks, to .mp4, .mkv or a bare stream (.hevc, .ivf, ...).
 
     Time stamps, sound, subtitles and chapters are copied. What the output cannot hold is named.
 
     \b
-    Example:
+    Examples:
       mdvsvm encode clip.y4m -o clip.mp4 --crf 26
+      mdvsvm encode clip.y4m -o clip.mp4 --bitrate 800 --passes 2
     """
     from mdvsvm import encoding
 
-    own = encoding.parse_options(encoder_options or [])
+    settings = encoding.EncoderSettings(
+        *(qp, crf, gop, preset),
+        encoder_options=encoding.parse_options(encoder_options or []),
+        bitrate_kbps=bitrate,
+        passes=passes,
+        max_bitrate_kbps=max_bitrate,
+        buffer_kbits=buffer,
+        bit_depth=bit_depth,
+    )
     summary = encoding.encode(
         source,
         output,
-        encoding.EncoderSettings(qp, crf, gop, preset, encoder_options=own),
+        settings,
         model=opt.chosen_model(model, runtime),
         profile=profile,
         options=opt.read_options(frames, size, pix_fmt, fps),
         threads=jobs,
         encoder=encoder,
     )
-    if json:
-        opt.print_json(asdict(summary))
-    else:
-        print(
-            f"Wrote {output}: {summary.frames} frame(s), {summary.file_bytes:,} bytes "
-            f"({summary.slice_bytes:,} in slices), {summary.kilobits_per_second:,.1f} kbit/s"
-        )
+    is_piped = str(output) == "-"
+    with redirect_stdout(sys.stderr if is_piped else sys.stdout):
+        if json:
+            opt.print_json(asdict(summary))
+        else:
+            print(
+                f"Wrote {'standard output' if is_piped else output}: {summary.frames} frame(s), "
+                f"{summary.file_bytes:,} bytes ({summary.slice_bytes:,} in slices), "
+                f"{summary.kilobits_per_second:,.1f} kbit/s"
+            )
 
 
 def metrics(

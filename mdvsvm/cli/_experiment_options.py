@@ -31,11 +31,20 @@ Gops = Annotated[
 ]
 Qps = Annotated[
     list[str] | None,
-    typer.Option("--qp", "--qps", metavar="N,N,...", help="Four or more. Default: 22,27,32,37."),
+    typer.Option(
+        "--qp",
+        "--qps",
+        metavar="N,N,...",
+        help="Four or more. Default: 22,27,32,37; in AV1, 27,35,43,51.",
+    ),
 ]
 Crf = Annotated[
     bool,
     typer.Option("--crf", help="Take the QPs as CRF values, under the encoder's rate control."),
+]
+Bitrates = Annotated[
+    list[str] | None,
+    typer.Option("--bitrate", metavar="KBPS,KBPS,...", help="Four or more, in place of the QPs."),
 ]
 Rate = Annotated[
     str, typer.Option("--rate", metavar="R", help="Count the whole stream, or only slices.")
@@ -66,9 +75,21 @@ def numbers(texts: list[str], option: str) -> tuple[float, ...]:
     return tuple(map(float, words))
 
 
+def _rising(texts: list[str], option: str) -> tuple[int, ...]:
+    levels = numbers(texts, option)
+    if any(level % 1 for level in levels):
+        raise MdvsvmError(f"{option} takes whole numbers")
+    return tuple(sorted(map(int, levels)))
+
+
 def _setup(
     qps: Qps = None,
     crf: Crf = False,
+    bitrates: Bitrates = None,
+    passes: opt.Passes = 1,
+    max_bitrate: opt.MaxBitrate = None,
+    buffer: opt.Buffer = None,
+    bit_depth: opt.BitDepth = None,
     rate: Rate = "",  # each command has a default of its own
     encoder: opt.Encoder = None,
     preset: opt.Preset = DEFAULT_PRESET,
@@ -85,12 +106,14 @@ def _setup(
 ) -> "Setup":
     from mdvsvm.experiments import Setup
 
-    levels = numbers(qps, "--qp") if qps else Setup.qps
-    if any(level % 1 for level in levels):
-        raise MdvsvmError("--qp takes whole numbers")
     return Setup(
-        qps=tuple(sorted(map(int, levels))),
+        qps=_rising(qps, "--qp") if qps else Setup.qps,
         crf=crf,
+        bitrates_kbps=_rising(bitrates, "--bitrate") if bitrates else (),
+        passes=passes,
+        max_bitrate_kbps=max_bitrate,
+        buffer_kbits=buffer,
+        bit_depth=bit_depth,
         rate=rate,
         encoder=encoder,
         preset=preset,
@@ -103,10 +126,14 @@ def _setup(
     )
 
 
-def with_setup(rate: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def with_setup(
+    rate: str, *, takes_bitrates: bool = False
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Gives a command the options of `_setup` in place of its first parameter, the Setup."""
     shared = dict(inspect.signature(_setup).parameters)
     shared["rate"] = shared["rate"].replace(default=rate)
+    if not takes_bitrates:
+        del shared["bitrates"], shared["passes"]
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mdvsvm.experiments import Setup
 
 
-@shared.with_setup(rate="stream")
+@shared.with_setup(rate="stream", takes_bitrates=True)
 def evaluate(
     setup: "Setup",
     inputs: opt.Inputs,

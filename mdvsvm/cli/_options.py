@@ -87,7 +87,25 @@ Seed = Annotated[
     int, typer.Option("--seed", min=0, max=2**32 - 1, metavar="S", help="The random seed.")
 ]
 Preset = Annotated[
-    str, typer.Option("--preset", metavar="NAME", help="The encoder's, ultrafast to placebo.")
+    str,
+    typer.Option(
+        "--preset", metavar="NAME", help="The encoder's, such as slow or 6. medium is its default."
+    ),
+]
+Passes = Annotated[
+    int, typer.Option("--passes", metavar="N", help="With 2, --bitrate is met more closely.")
+]
+MaxBitrate = Annotated[
+    int | None,
+    typer.Option("--max-bitrate", metavar="KBPS", help="A cap on the bit rate. Needs --buffer."),
+]
+Buffer = Annotated[
+    int | None,
+    typer.Option("--buffer", metavar="KBITS", help="The buffer over which the cap holds."),
+]
+BitDepth = Annotated[
+    int | None,
+    typer.Option("--bit-depth", metavar="N", help="Of the stream. Default: the input's."),
 ]
 Encoder = Annotated[
     str | None,
@@ -102,6 +120,7 @@ EncoderOptions = Annotated[
     list[str] | None,
     typer.Option(
         *("--encoder-options", "--x265", "--x265-params", "--x264", "--x264-params"),
+        "--svtav1-params",
         metavar="K=V:K=V",
         help="Further options, in the encoder's own words.",
     ),

@@ -5,25 +5,28 @@ from typing import TYPE_CHECKING
 from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
-    from mdvsvm.encoding._codecs import CODECS, Codec
+    from mdvsvm.encoding._backends import CODECS
+    from mdvsvm.encoding._codec import Codec
     from mdvsvm.encoding._encode import EncodeSummary, encode
     from mdvsvm.encoding._encoder import (
         Abilities,
         Encoder,
+        EncoderWarning,
         MappedFrames,
         Rival,
         Task,
         check_abilities,
         coded_format,
         fitted,
+        passes_of,
         to_coded,
     )
     from mdvsvm.encoding._settings import (
         DEFAULT_PRESET,
         GOPS,
-        MAX_QP,
         EncoderSettings,
         Options,
+        level_text,
         parse_options,
     )
     from mdvsvm.encoding._table import DEFAULT_ENCODER, ENCODERS, EncoderKind, open_encoder

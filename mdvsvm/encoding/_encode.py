@@ -1,20 +1,24 @@
 """From an input file to a video file."""
 
+import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from mdvsvm._base import StrPath, atomic_file, progress, refuse_overwriting
-from mdvsvm.analysis import QpMap, analyze_clip, with_its_lists
-from mdvsvm.encoding._encoder import Encoder, Task, check_abilities, coded_format, fitted, to_coded
-from mdvsvm.encoding._mux import Film, check_suffix, holds_times, mux
+from mdvsvm._base import StrPath, atomic_file, refuse_overwriting
+from mdvsvm.analysis import with_its_lists
+from mdvsvm.encoding._encoder import Encoder, Task, check_abilities, coded_format, fitted
+from mdvsvm.encoding._mux import STANDARD_OUTPUT, Film, check_suffix, holds_times, mux
+from mdvsvm.encoding._passes import encode_once, encode_twice
 from mdvsvm.encoding._settings import EncoderSettings
 from mdvsvm.encoding._table import open_encoder
-from mdvsvm.errors import warn
-from mdvsvm.media import Clip, Frame, ReadOptions, VideoFormat, open_clip
+from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm.media import Clip, ReadOptions, open_clip
 from mdvsvm.model import Model, load_model
-from mdvsvm.profile import Profile, load_profile
+from mdvsvm.profile import DEFAULT_PROFILE, Profile, load_profile
 
 
 @dataclass(frozen=True)
@@ -36,33 +40,54 @@ def encode(
     threads: int | None = None,
     encoder: StrPath | None = None,
 ) -> EncodeSummary:
-    """Encode the video of `source`, a frame at a time, to .mp4, .mkv or a bare stream.
+    """Encode the video of `source`, a frame at a time, to .mp4, .mkv, .ivf or a bare stream.
 
     Sound, subtitles and chapters are copied, and what the output cannot hold is named in a warning.
-    `encoder` is what `--encoder` takes; by default x265.
+    `encoder` is what `--encoder` takes; by default x265. The `output` "-" is standard output.
     """
     chosen = open_encoder(encoder)
     check_suffix(output, chosen.codec)
     check_abilities(chosen, settings)
     refuse_overwriting(output, [source, profile, model, encoder])
+    if profile is None and (profile := chosen.default_profile) == "none":
+        warn(f"{chosen.name} cannot take {DEFAULT_PROFILE}, so it encodes without masks")
     model, profile = load_model(model), load_profile(profile)
-    with open_clip(source, options, heeds_times=holds_times(output)) as opened:
-        coded = coded_format(opened.format, chosen)
+    with open_clip(source, options, heeds_times=holds_times(output, chosen.codec)) as opened:
+        coded = coded_format(opened.format, chosen, settings.bit_depth)
         clip, profile = with_its_lists(opened, model, profile, settings.is_intra_only)
         task = Task(coded, settings, fitted(profile, chosen), clip.frame_count, threads, model)
         chosen.check(task)
-        _announce_changes(clip, coded, chosen)
-        with atomic_file(output) as staging, _scratch_beside(staging) as scratch:
+        _announce_changes(clip, task, chosen)
+        with _staged(output) as staging, _scratch_beside(staging) as scratch:
             stream = Path(scratch) / f"stream{chosen.codec.suffixes[0]}"
-            count = _encode_clip(clip, chosen, task, stream)
+            if settings.passes == 2:
+                count = encode_twice(clip, source, options, task, chosen, stream)
+            else:
+                count = encode_once(clip, task, chosen, stream)
             in_slices = chosen.codec.slice_bytes(stream)
             is_at_limit = options is not None and count == options.frames
             is_cut_short = is_at_limit and count != clip.playback.stated_frames
             film = Film(stream, chosen.codec, coded, clip.playback, count, is_cut_short)
             seconds, other_bytes = mux(film, staging, output)
-    file_bytes = Path(output).stat().st_size
+            file_bytes = staging.stat().st_size
     kilobits = max(file_bytes - other_bytes, 0) * 8 / 1000
     return EncodeSummary(count, file_bytes, in_slices, kilobits / float(seconds))
+
+
+@contextmanager
+def _staged(output: StrPath) -> Iterator[Path]:
+    """A file to write, which goes to `output` once it is whole."""
+    if str(output) != STANDARD_OUTPUT:
+        with atomic_file(output) as staging:
+            yield staging
+        return
+    if sys.stdout.isatty():
+        raise MdvsvmError("standard output is a terminal: give a file name, or pipe it on")
+    with tempfile.TemporaryDirectory() as scratch:
+        yield (staging := Path(scratch, "output"))
+        with staging.open("rb") as whole:
+            shutil.copyfileobj(whole, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
 
 
 def _scratch_beside(staging: Path) -> tempfile.TemporaryDirectory[str]:
@@ -73,31 +98,16 @@ def _scratch_beside(staging: Path) -> tempfile.TemporaryDirectory[str]:
     )
 
 
-def _announce_changes(clip: Clip, coded: VideoFormat, encoder: Encoder) -> None:
-    source = clip.format
+def _announce_changes(clip: Clip, task: Task, encoder: Encoder) -> None:
+    source, coded = clip.format, task.video
+    if source.chroma not in (coded.chroma, "400"):
+        warn(f"{encoder.name} codes only 4:2:0, to which {source.pix_fmt} is reduced")
     if (source.width, source.height) != (coded.width, coded.height):
         warn(
             f"{encoder.codec.title} cannot hold {source.width}x{source.height} at "
-            f"{source.pix_fmt}: the last row and column are repeated to "
+            f"{coded.pix_fmt}: the last row and column are repeated to "
             f"{coded.width}x{coded.height}"
         )
-    if (bit_depth := clip.playback.rgb_bit_depth or source.bit_depth) != coded.bit_depth:
+    bit_depth = clip.playback.rgb_bit_depth or source.bit_depth
+    if bit_depth != coded.bit_depth and task.settings.bit_depth is None:
         warn(f"{bit_depth}-bit samples are encoded at {coded.bit_depth} bits")
-
-
-def _encode_clip(clip: Clip, encoder: Encoder, task: Task, stream: Path) -> int:
-    """Returns the number of frames."""
-    count = 0
-
-    def mapped_frames() -> Iterator[tuple[Frame, QpMap | None]]:
-        nonlocal count
-        without_maps = ((frame, None) for frame in clip)
-        with_maps = analyze_clip(clip, load_model(task.model), task.profile, task.threads)
-        for frame, analysis in with_maps if task.profile.has_map else without_maps:
-            yield to_coded(frame, clip.format, task.video), analysis.qp_map if analysis else None
-            count += 1
-            advance()
-
-    with progress("Encoding", clip.frame_count) as advance:
-        encoder.encode(task, mapped_frames(), stream)
-    return count

@@ -8,12 +8,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from mdvsvm.analysis import QpMap
-from mdvsvm.encoding._codecs import Codec
+from mdvsvm.encoding._codec import Codec
 from mdvsvm.encoding._settings import DEFAULT_PRESET, EncoderSettings, Options
-from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.media import Frame, VideoFormat, coded_size, pad_plane
+from mdvsvm.errors import MdvsvmError, MdvsvmWarning, warn
+from mdvsvm.media import CHROMA_STEPS, Frame, Plane, VideoFormat, coded_size, pad_plane
 from mdvsvm.model import Model
-from mdvsvm.profile import ListRecipe, Profile
+from mdvsvm.profile import DEFAULT_PROFILE, ListRecipe, Profile
 
 _USUAL_DEEP_BITS = 10
 
@@ -25,9 +25,13 @@ class Abilities:
     map_groups: tuple[int, ...] = ()  # the grids on which it takes a QP map, finest first
     lists: bool = False
     crf: bool = False
-    presets: bool = False
+    bitrate: bool = False
+    two_passes: bool = False
+    cap: bool = False  # on the bit rate
+    presets: tuple[str, ...] = ()  # DEFAULT_PRESET stands for the one that it takes by itself
     options: bool = False  # of its own, as name=value
     bit_depths: tuple[int, ...] = (8, 10, 12)
+    only_420: bool = False
     in_loop: bool = False
     coding_units: bool = False  # an offset for each coding unit, by its own size
     suppression: bool = False  # of residuals, by JND thresholds
@@ -53,6 +57,7 @@ class Task:
     frame_count: int | None = None
     threads: int | None = 1  # on one thread, the stream is the same on every machine
     model: Model | None = None  # for an encoder that analyses the frames itself
+    pass_number: int | None = None  # 1 or 2 of two: see `passes_of`
 
     @property
     def group_size(self) -> int | None:
@@ -70,6 +75,7 @@ class Encoder(Protocol):
     name: str  # for messages
     codec: Codec
     abilities: Abilities
+    default_profile: str = DEFAULT_PROFILE
 
     def identity(self) -> str:
         """Changes whenever the same task could give another stream. Workers must agree on it."""
@@ -81,7 +87,10 @@ class Encoder(Protocol):
         """
 
     def encode(self, task: Task, frames: MappedFrames, stream: Path) -> None:
-        """Write a bare stream. Each frame comes with its map, if the profile has one."""
+        """Write a bare stream. Each frame comes with its map, if the profile has one.
+
+        The stream's folder is the encoder's to use, and lasts from a first pass to the second.
+        """
 
     def check(self, task: Task) -> None:
         """Refuse, before any long work, a task that it would fail at or would not honour."""
@@ -91,15 +100,39 @@ class Encoder(Protocol):
         return {}
 
 
+class EncoderWarning(MdvsvmWarning):
+    """In the encoder's own words."""
+
+
+def passes_of(task: Task) -> list[Task]:
+    """What to give `Encoder.encode`, in turn, with the same frames and the same stream."""
+    return [replace(task, pass_number=n) for n in (1, 2)] if task.settings.passes == 2 else [task]
+
+
 def check_abilities(encoder: Encoder, settings: EncoderSettings) -> None:
     can = encoder.abilities
     for is_asked, is_able, what in (
         (settings.crf is not None, can.crf, "--crf"),
+        (settings.bitrate_kbps, can.bitrate, "--bitrate"),
+        (settings.passes == 2, can.two_passes, "--passes 2"),
+        (settings.max_bitrate_kbps, can.cap, "--max-bitrate"),
         (settings.preset != DEFAULT_PRESET, can.presets, "--preset"),
         (settings.options, can.options, "--encoder-options"),
     ):
         if is_asked and not is_able:
             raise MdvsvmError(f"{encoder.name} takes no {what}")
+    if settings.preset not in (DEFAULT_PRESET, *can.presets):
+        raise MdvsvmError(
+            f"{settings.preset!r} is not a preset of {encoder.name}: use {', '.join(can.presets)}"
+        )
+    if settings.bit_depth not in (None, *can.bit_depths):
+        depths = " or ".join(map(str, can.bit_depths))
+        raise MdvsvmError(f"{encoder.name} codes {depths} bits, not {settings.bit_depth}")
+    if not settings.bitrate_kbps and not 0 <= settings.level <= encoder.codec.max_qp:
+        raise MdvsvmError(
+            f"in {encoder.codec.title}, QP and CRF run from 0 to {encoder.codec.max_qp}, "
+            f"not {settings.level:g}"
+        )
 
 
 def fitted(profile: Profile, encoder: Encoder) -> Profile:
@@ -125,20 +158,37 @@ def fitted(profile: Profile, encoder: Encoder) -> Profile:
     return replace(profile, group_size=group)
 
 
-def coded_format(source: VideoFormat, encoder: Encoder) -> VideoFormat:
+def coded_format(
+    source: VideoFormat, encoder: Encoder, bit_depth: int | None = None
+) -> VideoFormat:
+    """`bit_depth` is the one that the user asked for, if any."""
+    if encoder.abilities.only_420:
+        source = replace(source, chroma="420")
     width, height = coded_size(source)
     depths = encoder.abilities.bit_depths
-    bit_depth = min(_USUAL_DEEP_BITS, max(depths))
+    usual_depth = min(_USUAL_DEEP_BITS, max(depths))
     if source.bit_depth in depths or source.bit_depth < min(depths):
-        bit_depth = max(source.bit_depth, min(depths))
-    return replace(source, width=width, height=height, bit_depth=bit_depth)
+        usual_depth = max(source.bit_depth, min(depths))
+    return replace(source, width=width, height=height, bit_depth=bit_depth or usual_depth)
 
 
 def to_coded(frame: Frame, source: VideoFormat, coded: VideoFormat) -> Frame:
+    chroma = frame.chroma if source.chroma == coded.chroma else _as_420(frame, source)
     planes = []
-    for plane, shape in zip(frame.planes, coded.plane_shapes, strict=True):
+    for plane, shape in zip((frame.luma, *chroma), coded.plane_shapes, strict=True):
         if source.bit_depth != coded.bit_depth:
             scaled = np.rint(plane * 2.0 ** (coded.bit_depth - source.bit_depth))
             plane = np.minimum(scaled, 2**coded.bit_depth - 1).astype(coded.dtype)
         planes.append(pad_plane(plane, *shape))
     return Frame(planes[0], tuple(planes[1:]))
+
+
+def _as_420(frame: Frame, source: VideoFormat) -> tuple[Plane, ...]:
+    """The mean of the chroma samples that each new one covers; for grey, no colour."""
+    rows, columns = replace(source, chroma="420").plane_shapes[1]
+    if not frame.chroma:
+        return (np.full((rows, columns), 2 ** (source.bit_depth - 1), source.dtype),) * 2
+    across = 2 // CHROMA_STEPS[source.chroma][0]
+    whole = (pad_plane(plane, 2 * rows, across * columns) for plane in frame.chroma)
+    means = (plane.reshape(rows, 2, columns, across).mean(axis=(1, 3)) for plane in whole)
+    return tuple(np.rint(mean).astype(source.dtype) for mean in means)

@@ -1,7 +1,6 @@
 """From any encoder's bare stream to the file that the user asked for."""
 
 import heapq
-import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,14 +13,15 @@ import numpy as np
 from av.stream import Stream
 
 from mdvsvm._base import StrPath, track
-from mdvsvm.encoding._codecs import Codec
+from mdvsvm.encoding._codec import Codec
 from mdvsvm.encoding._companions import AnyPacket, Companions, seconds_of
 from mdvsvm.encoding._decoding_times import decoding_times
 from mdvsvm.encoding._signalling import with_signalling
 from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.media import Playback, VideoFormat, open_container
+from mdvsvm.media import Playback, VideoFormat, open_container, set_pixel_aspect
 
-_CONTAINERS = {".mp4": "mp4", ".mkv": "matroska"}
+STANDARD_OUTPUT = "-"
+_FULL_CONTAINERS = ("mp4", "matroska")  # the others hold the stream alone, at a constant rate
 _FIELD_ORDER_CODES = {"top": 2, "bottom": 3}  # FFmpeg's AVFieldOrder
 _LEAST_TICKS_A_SECOND = 10_000
 _MILLISECOND = Fraction(1, 1000)
@@ -44,14 +44,26 @@ class _Times(NamedTuple):
 
 
 def check_suffix(output: StrPath, codec: Codec) -> None:
-    containers = _CONTAINERS if codec.mp4_tag else {}
-    if Path(output).suffix.lower() not in (*codec.suffixes, *containers):
-        others = ", .mp4 or .mkv" if containers else f", as no container takes {codec.title}"
-        raise MdvsvmError(f"{output}: the name must end in {codec.suffixes[0]}{others}")
+    if _suffix(output, codec) not in codec.suffixes and not _container(output, codec):
+        *others, last = dict.fromkeys([codec.suffixes[0], *dict(codec.containers)])
+        choice = (
+            f"{', '.join(others)} or {last}"
+            if others
+            else f"{last}, as no container takes {codec.title}"
+        )
+        raise MdvsvmError(f"{output}: the name must end in {choice}")
 
 
-def holds_times(output: StrPath) -> bool:
-    return Path(output).suffix.lower() in _CONTAINERS
+def holds_times(output: StrPath, codec: Codec) -> bool:
+    return _container(output, codec) in _FULL_CONTAINERS
+
+
+def _suffix(output: StrPath, codec: Codec) -> str:
+    return codec.suffixes[0] if str(output) == STANDARD_OUTPUT else Path(output).suffix.lower()
+
+
+def _container(output: StrPath, codec: Codec) -> str | None:
+    return dict(codec.containers).get(_suffix(output, codec))
 
 
 def mux(film: Film, staging: Path, output: StrPath) -> tuple[Fraction, int]:
@@ -59,7 +71,8 @@ def mux(film: Film, staging: Path, output: StrPath) -> tuple[Fraction, int]:
 
     Returns the film's length in seconds, and the bytes of sound and the like that went with it.
     """
-    kind, playback = _CONTAINERS.get(Path(output).suffix.lower()), film.playback
+    container, playback = _container(output, film.codec), film.playback
+    kind = container if container in _FULL_CONTAINERS else None
     if kind is None and playback.is_location_a_default:
         # So that the bare stream of a usual Y4M is the very one that `evaluate` measures.
         playback = replace(playback, chroma_location=None)
@@ -70,13 +83,15 @@ def mux(film: Film, staging: Path, output: StrPath) -> tuple[Fraction, int]:
             path, index = playback.container
             companions = Companions(cleanup.enter_context(open_container(path)), path, index, kind)
         _announce_losses(playback, companions, kind, output)
-        if kind is None:
-            with film.stream.open("rb") as source, staging.open("wb") as target:
-                shutil.copyfileobj(source, target)
+        if container is None:
+            with staging.open("wb") as target:
+                target.writelines(map(bytes, film.codec.packets(film.stream)))
             return film.frames / film.video.frame_rate, 0
+        if kind is None:
+            film, companions = film._replace(playback=Playback()), None
         times = _times(film, companions.origin_seconds if companions else Fraction(0))
         try:
-            _put_in_container(film, times, companions, staging, kind)
+            _put_in_container(film, times, companions, staging, container)
         except av.FFmpegError as error:
             raise MdvsvmError(f"{output} cannot be written: {error.strerror}") from None
     seconds = (times.edges[-1] - times.edges[0]) * times.tick_seconds
@@ -124,13 +139,19 @@ def _put_in_container(
         ticks = times.tick_seconds.denominator
         options["movie_timescale"] = str(ticks * -(-_LEAST_TICKS_A_SECOND // ticks))
     with (
-        av.open(f"file:{film.stream}", format=film.codec.name) as source,
+        av.open(f"file:{film.stream}", format=film.codec.format_of(film.stream)) as source,
         av.open(f"file:{target}", "w", format=kind, options=options) as container,
     ):
         bare = source.streams.video[0]
         written = container.add_stream_from_template(bare, opaque=True)
         written.time_base = times.tick_seconds
         written.codec_context.framerate = film.video.frame_rate
+        if (
+            (aspect := film.video.pixel_aspect)
+            and aspect != 1
+            and bare.sample_aspect_ratio in (None, 1)
+        ):
+            set_pixel_aspect(written, aspect)  # a stream may have no place for it
         if film.playback.first_field in _FIELD_ORDER_CODES:
             written.codec_context.field_order = _FIELD_ORDER_CODES[film.playback.first_field]
         if kind == "mp4" and film.codec.mp4_tag:

@@ -2,45 +2,90 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from mdvsvm.errors import MdvsvmError
 
 GOPS = ("ai", "ra", "ld", "auto")  # all intra, random access, low delay, the encoder's own choice
-PRESETS = (
-    *("ultrafast", "superfast", "veryfast", "faster", "fast"),
-    *("medium", "slow", "slower", "veryslow", "placebo"),
-)
-DEFAULT_PRESET = "medium"
-MAX_QP = 51
+DEFAULT_PRESET = "medium"  # for any encoder, the preset that it takes by itself
 
 Options = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
 class EncoderSettings:
-    """Give `qp` (fixed, for experiments) or `crf` (the encoder's rate control, for real use)."""
+    """What to ask of an encoder. Give exactly one of `qp`, `crf` and `bitrate_kbps`.
+
+    Parameters
+    ----------
+    qp : a fixed QP, for experiments. Like `crf`, it is on the scale of the encoder's codec.
+    crf : the encoder's constant quality.
+    gop : "ai", "ra", "ld" or "auto"; by default "ra" at a fixed QP, and else "auto".
+    preset : one of the encoder's own. "medium" stands for any encoder's default.
+    encoder_options : the encoder's own (name, value) pairs, which win over ours.
+    x265_options : another name for `encoder_options`.
+    bitrate_kbps : the average bit rate, in kbit/s.
+    passes : 1, or 2 with `bitrate_kbps`.
+    max_bitrate_kbps, buffer_kbits : a cap on the rate, and the buffer over which it holds.
+    bit_depth : of the stream; by default the source's.
+    """
 
     qp: int | None = None
     crf: float | None = None
-    gop: str | None = None  # by default ra at fixed QP, and auto with CRF
+    gop: str | None = None
     preset: str = DEFAULT_PRESET
-    x265_options: Options = ()  # another name for `encoder_options`
-    encoder_options: Options = ()  # the encoder's own (name, value) pairs, which win over ours
+    x265_options: Options = ()
+    encoder_options: Options = ()
+    _: KW_ONLY
+    bitrate_kbps: int | None = None
+    passes: int = 1
+    max_bitrate_kbps: int | None = None
+    buffer_kbits: int | None = None
+    bit_depth: int | None = None
 
     def __post_init__(self) -> None:
-        if (self.qp is None) == (self.crf is None):
-            raise MdvsvmError("give exactly one of --qp and --crf")
-        if not 0 <= self.level <= MAX_QP:
-            raise MdvsvmError(f"QP and CRF run from 0 to {MAX_QP}, not {self.level:g}")
+        if (self.qp, self.crf, self.bitrate_kbps).count(None) != 2:
+            raise MdvsvmError("give exactly one of --qp and --crf, or --bitrate")
         if self.gop_name not in GOPS:
             raise MdvsvmError(f"{self.gop!r} is not a GOP: use {', '.join(GOPS)}")
-        if self.preset not in PRESETS:
-            raise MdvsvmError(f"{self.preset!r} is not a preset: use {', '.join(PRESETS)}")
+        for flag, value in (
+            ("--bitrate", self.bitrate_kbps),
+            ("--max-bitrate", self.max_bitrate_kbps),
+            ("--buffer", self.buffer_kbits),
+        ):
+            if value is not None and not (value >= 1 and value % 1 == 0):
+                raise MdvsvmError(f"{flag} takes a whole number of at least 1, not {value}")
+        if self.passes not in (1, 2):
+            raise MdvsvmError(f"--passes takes 1 or 2, not {self.passes}")
+        if self.passes == 2 and self.bitrate_kbps is None:
+            raise MdvsvmError("--passes 2 needs a --bitrate to aim at")
+        self._check_cap()
+
+    def _check_cap(self) -> None:
+        if self.max_bitrate_kbps is None:
+            if self.buffer_kbits is not None:
+                raise MdvsvmError("--buffer belongs to a cap: give --max-bitrate too")
+        elif self.buffer_kbits is None:
+            raise MdvsvmError(
+                f"--max-bitrate needs a --buffer, such as {2 * self.max_bitrate_kbps} kbit for "
+                "two seconds: encoders drop a cap that has none"
+            )
+        elif self.qp is not None:
+            raise MdvsvmError("--max-bitrate contradicts a fixed QP: use --crf or --bitrate")
+        elif (self.bitrate_kbps or 0) > self.max_bitrate_kbps:
+            raise MdvsvmError(
+                f"--bitrate {self.bitrate_kbps} is above --max-bitrate {self.max_bitrate_kbps}"
+            )
+
+    @property
+    def rate_control(self) -> str:
+        """One of "qp", "crf" and "bitrate"."""
+        return "qp" if self.qp is not None else "crf" if self.crf is not None else "bitrate"
 
     @property
     def level(self) -> float:
-        return self.crf or 0 if self.qp is None else self.qp
+        """The QP, the CRF or the bit rate in kbit/s."""
+        return self.qp or self.crf or self.bitrate_kbps or 0
 
     @property
     def gop_name(self) -> str:
@@ -53,6 +98,12 @@ class EncoderSettings:
     @property
     def is_intra_only(self) -> bool:
         return self.options.get("keyint", "1" if self.gop_name == "ai" else None) == "1"
+
+
+def level_text(rate_control: str, *levels: float) -> str:
+    """Such as "QP 22, 27" or "500 kbit/s"."""
+    numbers = ", ".join(f"{level:.10g}" for level in levels)
+    return f"{numbers} kbit/s" if rate_control == "bitrate" else f"{rate_control.upper()} {numbers}"
 
 
 def parse_options(texts: Iterable[str]) -> Options:

@@ -22,6 +22,7 @@ _BACKENDS = "mdvsvm.encoding._backends"
 ENCODERS = {
     "x265": EncoderKind("HEVC, in PyAV", f"{_BACKENDS}._x265:X265"),
     "x264": EncoderKind("H.264, in PyAV", f"{_BACKENDS}._x264:X264"),
+    "svtav1": EncoderKind("AV1, in PyAV", f"{_BACKENDS}._svtav1:SvtAv1"),
     "x265:PATH": EncoderKind("built with integrate", f"{_BACKENDS}._x265_program:X265Program"),
     "hm:PATH": EncoderKind("likewise", f"{_BACKENDS}._hm:Hm"),
     "xavs:PATH": EncoderKind("likewise, for AVS", f"{_BACKENDS}._xavs:Xavs"),

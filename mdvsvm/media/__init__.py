@@ -23,9 +23,10 @@ if TYPE_CHECKING:
         pad_plane,
         with_planes,
     )
-    from mdvsvm.media._libav import chroma_location, set_lead_in
+    from mdvsvm.media._libav import chroma_location, set_lead_in, set_pixel_aspect
     from mdvsvm.media._numbered import files_of, is_numbered
     from mdvsvm.media._open import open_clip, warn_of_unused_options
+    from mdvsvm.media._pass_statistics import first_pass_statistics, given_statistics
     from mdvsvm.media._pictures import save_picture
     from mdvsvm.media._playback import Playback, Timeline
     from mdvsvm.media._rgb import rgb_of

@@ -5,6 +5,7 @@ The structures are the first fields of FFmpeg's public ones, as they have been s
 
 import ctypes
 from ctypes import POINTER, c_int, c_int64, c_uint, c_void_p
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import av
@@ -32,7 +33,8 @@ _CodecParameters = structure(
     bits_profile_and_level=c_int * 4,
     width=c_int,
     height=c_int,
-    ratios_fields_and_colour=c_int * 9,
+    pixel_aspect=c_int * 2,
+    rate_fields_and_colour=c_int * 7,
     chroma_location=c_int,
     video_delay=c_int,
     channel_layout=c_int64 * 3,
@@ -40,7 +42,17 @@ _CodecParameters = structure(
     block_and_frame_size=c_int * 2,
     initial_padding=c_int,
 )
-_Stream = structure(av_class=c_void_p, index=c_int, id=c_int, codec=POINTER(_CodecParameters))
+_Stream = structure(
+    av_class=c_void_p,
+    index=c_int,
+    id=c_int,
+    codec=POINTER(_CodecParameters),
+    private=c_void_p,
+    time_base=c_int * 2,
+    start_duration_and_frames=c_int64 * 3,
+    disposition_and_discard=c_int * 2,
+    pixel_aspect=c_int * 2,
+)
 _Tile = structure(stream=c_uint, left=c_int, top=c_int)
 _TileGrid = structure(
     av_class=c_void_p,
@@ -82,7 +94,7 @@ class TileGrid(NamedTuple):
     side_data: dict[str, bytes]
 
 
-def wrapped_pointer(wrapper: av.container.Container | av.VideoFrame) -> int:
+def wrapped_pointer(wrapper: av.container.Container | av.VideoFrame | av.CodecContext) -> int:
     # After the object's header come Cython's method table, and then FFmpeg's pointer.
     slot = id(wrapper) + object.__basicsize__ + ctypes.sizeof(c_void_p)
     if not (pointer := c_void_p.from_address(slot).value):
@@ -132,6 +144,15 @@ def set_lead_in(stream: av.AudioStream, samples: int) -> None:
     if parameters.sample_rate != stream.sample_rate:
         raise unknown_layout()
     parameters.initial_padding = samples
+
+
+def set_pixel_aspect(stream: av.VideoStream, aspect: Fraction) -> None:
+    """Of an output stream, whose time base is set."""
+    found = _wrapped(stream.container).streams[stream.index].contents
+    if not found.time_base[1] or Fraction(*found.time_base) != stream.time_base:
+        raise unknown_layout()
+    stream.codec_context.sample_aspect_ratio = aspect
+    found.pixel_aspect[:] = found.codec.contents.pixel_aspect[:] = aspect.as_integer_ratio()
 
 
 def tile_grids(container: av.container.InputContainer) -> list[TileGrid]:

@@ -24,7 +24,7 @@ _SideData = structure(type=ctypes.c_int, data=ctypes.c_void_p, size=ctypes.c_siz
 
 
 @cache
-def _libavutil() -> ctypes.CDLL:
+def libavutil() -> ctypes.CDLL:
     package = Path(av.__file__).parent
     bundled = [*package.parent.glob("av.libs/*avutil*"), *package.glob(".dylibs/*avutil*")]
     name = str(bundled[0]) if bundled else ctypes.util.find_library("avutil")
@@ -46,12 +46,12 @@ def _pointer(frame: av.VideoFrame) -> int:
 
 
 def side_data(frame: av.VideoFrame, kind: Type) -> bytes | None:
-    found = _libavutil().av_frame_get_side_data(_pointer(frame), kind.value)
+    found = libavutil().av_frame_get_side_data(_pointer(frame), kind.value)
     return ctypes.string_at(found.contents.data, found.contents.size) if found else None
 
 
 def add_side_data(frame: av.VideoFrame, kind: Type, data: bytes) -> None:
-    added = _libavutil().av_frame_new_side_data(_pointer(frame), kind.value, len(data))
+    added = libavutil().av_frame_new_side_data(_pointer(frame), kind.value, len(data))
     if not added:
         raise MemoryError
     ctypes.memmove(added.contents.data, data, len(data))

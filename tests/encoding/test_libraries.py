@@ -10,7 +10,8 @@ import pytest
 
 from mdvsvm import MdvsvmError, MdvsvmWarning, analyze, load_profile
 from mdvsvm.encoding import EncoderSettings, Task, encode, open_encoder
-from mdvsvm.encoding._settings import PRESETS, parse_options
+from mdvsvm.encoding._backends._x26x import PRESETS
+from mdvsvm.encoding._settings import parse_options
 from mdvsvm.media import Frame, VideoFormat
 from mdvsvm.metrics import compare
 from support import SAMPLES, moving_frames, run, write_y4m

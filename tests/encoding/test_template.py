@@ -12,7 +12,13 @@ from mdvsvm import MdvsvmError
 from mdvsvm.encoding._backends._template import PLACEHOLDERS, load_template
 from mdvsvm.experiments import Setup, evaluate
 from support import ROOT, run
-from support.experiments import SMALL_GRID, make_clips, stored_encodes, with_four_qps
+from support.experiments import (
+    SMALL_GRID,
+    encodes_at_usual_qps,
+    evaluated_anew,
+    make_clips,
+    stored_encodes,
+)
 
 # A real encoder process that takes a map file and a list file, and misbehaves when a file says so.
 ENCODER = """
@@ -59,38 +65,33 @@ def test_a_template_gives_the_built_in_result_and_a_changed_encoder_is_run_again
     tmp_path, template
 ):
     clips = make_clips(tmp_path, 1)
-    with_four_qps(tmp_path / "out")
 
     def evaluated(encoder):
         setup = Setup(encoder=encoder, rate="slices")
-        return evaluate(clips, tmp_path / "out", profiles=["paper"], setup=setup)
+        return evaluated_anew(clips, tmp_path / "out", profiles=["paper"], setup=setup)
 
-    external, built_in = evaluated(template), evaluated(None)
+    (external, first), (built_in, second) = evaluated(template), evaluated(None)
     assert external.summary["bd_rate_percent"] == built_in.summary["bd_rate_percent"]
-    assert (external.encodes_run, built_in.encodes_run, evaluated(template).encodes_run) == (
-        8,
-        8,
-        0,
-    )
+    assert (first, second, evaluated(template)[1]) == (8, 8, 0)
     (tmp_path / "encoder; one.py").write_text(ENCODER + "# rebuilt")
-    assert evaluated(template).encodes_run == 8
+    assert evaluated(template)[1] == 8
 
 
 def test_failures_are_retried_then_reported_and_never_scored(tmp_path, template):
     for name in ("crash-once-at-22", "hang-once-at-27", "crash-at-32"):
         (tmp_path / name).touch()
-    with_four_qps(tmp_path / "out")
     command = ["evaluate", *make_clips(tmp_path, 1), "-o", tmp_path / "out", "--profile", "paper"]
     command += ["--encoder", template, "--timeout", 12, "--json"]
     summary = json.loads(run(*command, expect=1).stdout)
     [failure] = summary["failures"]
     assert re.search("paper, ra, QP 32 failed 3 times: .* out of luck", failure)
     assert set(summary["bd_rate_percent"]["ra"]["average"]["paper"].values()) == {None}
-    assert stored_encodes(tmp_path / "out") == 7
+    assert encodes_at_usual_qps(tmp_path / "out") == stored_encodes(tmp_path / "out") == 7
     assert not list(tmp_path.glob("*-once-*"))
 
     (tmp_path / "crash-at-32").unlink()
-    assert json.loads(run(*command).stdout)["encodes_run"] == 1
+    assert json.loads(run(*command).stdout)["encodes_run"] == stored_encodes(tmp_path / "out") - 7
+    assert encodes_at_usual_qps(tmp_path / "out") == 8
 
 
 def test_a_sweep_runs_on_a_template(tmp_path, template):

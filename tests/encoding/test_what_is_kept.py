@@ -230,7 +230,7 @@ def test_rgb_keeps_its_primaries_and_transfer_and_names_our_matrix(tmp_path):
     assert read(output)[0].colour == ColourTags(True, 9, 16, 6)
 
 
-@pytest.mark.parametrize("codec", CODECS)
+@pytest.mark.parametrize("codec", ["hevc", "h264"])
 def test_the_stream_of_an_encoder_that_states_no_colours_gets_them(tmp_path, codec):
     library = {"codec": "libx265", "options": {"x265-params": "log-level=error"}}
     stream = write_film(tmp_path / f"a.{codec}", **(library if codec == "hevc" else {}))

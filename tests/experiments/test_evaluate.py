@@ -15,7 +15,7 @@ from mdvsvm.experiments._engine._table import open_table
 from mdvsvm.metrics import compare
 from mdvsvm.profile import save_profile
 from support import SAMPLES, moving_frames, run, write_y4m
-from support.experiments import FAST, make_clips, stored_encodes, with_four_qps
+from support.experiments import FAST, evaluated_anew, make_clips, stored_encodes
 
 SETUP = Setup(preset="ultrafast")
 
@@ -26,7 +26,7 @@ def records(path):
 
 def test_a_row_is_what_encode_and_metrics_give_and_bd_rate_follows_from_the_rows(tmp_path):
     [clip] = make_clips(tmp_path, 1, frames=4)
-    outcome = evaluate([clip], with_four_qps(tmp_path / "out"), profiles=["paper"], gops=["ld"])
+    outcome = evaluate([clip], tmp_path / "out", profiles=["paper"], gops=["ld"])
     rows = records(tmp_path / "out" / "encodes.csv")
     [row] = [each for each in rows if (each["profile"], each["qp"]) == ("paper", "27")]
     settings = EncoderSettings(qp=27, gop="ld")
@@ -38,8 +38,10 @@ def test_a_row_is_what_encode_and_metrics_give_and_bd_rate_follows_from_the_rows
     for metric, score in compare(clip, tmp_path / "a.hevc").items():
         assert metric == "vmaf" or float(row[metric]) == pytest.approx(score)
 
+    # A further QP counts only in the metrics that need it, which this one does not.
+    by_quality = [each for each in rows[::-1] if int(each["qp"]) in Setup.qps]
     curves = [
-        [float(each[column]) for each in rows[::-1] if each["profile"] == name]
+        [float(each[column]) for each in by_quality if each["profile"] == name]
         for name in ("none", "paper")
         for column in ("stream_size", "psnr_hvs_m")
     ]
@@ -66,12 +68,10 @@ def test_the_masks_gain_on_a_photograph(tmp_path):
 
 
 def test_only_what_has_changed_is_encoded_again(tmp_path, trained):
-    [clip], out = make_clips(tmp_path, 1), with_four_qps(tmp_path / "out")
+    [clip], out = make_clips(tmp_path, 1), tmp_path / "out"
 
     def encodes(path=clip, profile="paper", **changes):
-        return evaluate(
-            [path], out, profiles=[profile], setup=replace(SETUP, **changes)
-        ).encodes_run
+        return evaluated_anew([path], out, profiles=[profile], setup=replace(SETUP, **changes))[1]
 
     assert encodes() == 8
     assert (

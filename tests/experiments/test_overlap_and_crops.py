@@ -8,6 +8,7 @@ import pytest
 
 from mdvsvm import load_profile
 from mdvsvm.experiments import Setup, evaluate, load_results
+from mdvsvm.experiments._engine._table import open_table
 from mdvsvm.profile import ListKey, ListShape
 from support import SAMPLES
 from support.experiments import make_clips
@@ -77,3 +78,11 @@ def test_crops_are_of_equal_size_and_flip(tmp_path, browser):
         page.keyboard.press("ArrowDown")
         assert shown.get_attribute("alt").startswith("contrast+aq2:")
         assert shown.evaluate("each => [each.offsetLeft, each.offsetTop]") == place
+
+
+def test_a_folder_that_the_first_release_began_keeps_to_four_qps(tmp_path):
+    with open_table(tmp_path / "out") as table:
+        table._connection.execute("PRAGMA application_id = 0")
+    outcome = evaluate(make_clips(tmp_path, 1, 1), tmp_path / "out", profiles=[scaled(1.6)])
+    assert set(load_results(tmp_path / "out").qp) == set(Setup.qps)
+    assert any("overlap" in note for note in outcome.summary["bd_rate_percent"]["ai"]["notes"])

@@ -6,15 +6,16 @@ import pytest
 from mdvsvm import MdvsvmError
 from mdvsvm.experiments import Setup, evaluate, load_results
 from support import ROOT
-from support.experiments import make_clips, with_four_qps
+from support.experiments import make_clips
 
 
 def test_there_is_a_row_for_each_encode_as_in_the_csv(tmp_path):
-    clips, out = make_clips(tmp_path, 2), with_four_qps(tmp_path / "out ?#%")
+    clips, out = make_clips(tmp_path, 2), tmp_path / "out ?#%"
     evaluate(clips, out, profiles=["paper"], gops=["ai", "ld"], setup=Setup(preset="ultrafast"))
     table = load_results(out).set_index(["clip", "profile", "gop", "qp"])
     rows = list(csv.DictReader((out / "encodes.csv").read_text().splitlines()))
-    assert len(table) == len(rows) == 32
+    assert len(table) == len(rows)
+    assert sum(int(row["qp"]) in Setup.qps for row in rows) == 32
     for row in rows:
         found = table.loc[row["clip"], row["profile"], row["gop"], int(row["qp"])]
         assert (found["slice_bytes"], found["ssim"]) == (int(row["slice_size"]), float(row["ssim"]))

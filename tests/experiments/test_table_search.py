@@ -6,21 +6,24 @@ from scipy.stats import spearmanr
 
 from mdvsvm import load_profile
 from mdvsvm.bdrate import bd_rate
+from mdvsvm.encoding import CODECS
 from mdvsvm.experiments import Setup, load_results, sweep
 from mdvsvm.experiments._engine import Contender, Trial, ladder_trials, open_bench, response
 from mdvsvm.experiments._engine._job import frames_with_losses
 from mdvsvm.experiments._engine._response import ladder
 from support import SAMPLES, run
-from support.experiments import FAST, make_clips, sets_of, stored_encodes, with_four_qps
+from support.experiments import FAST, make_clips, sets_of, stored_encodes
 
-QPS = (22, 27, 32, 37)
+QPS, HEVC = (22, 27, 32, 37), CODECS["hevc"]
 
 
 def test_the_ladder_holds_the_experiments_qps_and_reaches_as_far_as_the_offsets():
-    assert ladder(QPS, 0, 2) == (22, 25, 27, 30, 32, 35, 37, 40)
-    assert ladder(QPS, -10, 10) == (16, 19, 22, 25, 27, 30, 32, 35, 37, 40, 43)
-    assert ladder((8, 4, 2, 1), -4, 0) == (0, 1, 2, 4, 6, 8)
-    assert ladder((45, 47, 49, 51), 0, 4) == (45, 47, 49, 51)
+    assert ladder(QPS, 0, 2, HEVC) == (22, 25, 27, 30, 32, 35, 37, 40)
+    assert ladder(QPS, -10, 10, HEVC) == (16, 19, 22, 25, 27, 30, 32, 35, 37, 40, 43)
+    assert ladder((8, 4, 2, 1), -4, 0, HEVC) == (0, 1, 2, 4, 6, 8)
+    assert ladder((45, 47, 49, 51), 0, 4, HEVC) == (45, 47, 49, 51)
+    # An offset of 6 doubles the step, which takes 9.5 of AV1's QPs.
+    assert ladder((40, 45, 50, 55), -6, 6, CODECS["av1"]) == (30, 35, 40, 45, 50, 55, 59, 63)
 
 
 def test_a_long_clip_is_sampled_on_every_layer_of_its_gop():
@@ -51,11 +54,12 @@ def test_the_table_predicts_a_real_encode(tmp_path):
 def test_it_takes_a_twentieth_of_the_grid_and_keeps_predictions_apart(tmp_path):
     [clip] = make_clips(tmp_path, 1)
     command = ["sweep", clip, "-o", tmp_path / "out", "--cell", "edge:32", "--json", *FAST]
-    with_four_qps(tmp_path / "out")
     planned = json.loads(run(*command, "--dry-run").stdout)
     first = json.loads(run(*command).stdout)
     assert first["search"] == "table"
-    assert first["encodes_run"] == stored_encodes(tmp_path / "out") == planned["encodes"]
+    curves = load_results(tmp_path / "out").query("profile != 'contrast without a map'")
+    further = (~curves.qp.isin(QPS)).sum()
+    assert first["encodes_run"] == stored_encodes(tmp_path / "out") == planned["encodes"] + further
     assert first["search_encodes"] + len(QPS) == planned["encodes"] <= 150 * 4 / 20  # with `paper`
     assert json.loads(run(*command).stdout) == first | {"encodes_run": 0}
 

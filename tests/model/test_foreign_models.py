@@ -20,7 +20,7 @@ import mdvsvm
 from mdvsvm.analysis import Analyzer
 from support import SAMPLES, moving_frames, photo, run, write_y4m
 from support.classifiers import NAMES, SIZES, blocks_of, fitted, labelled, stock_folder
-from support.experiments import with_four_qps
+from support.experiments import encodes_at_usual_qps
 
 LUMA = photo()[:480, 32:]
 FOREST = RandomForestClassifier(11, random_state=0)
@@ -103,19 +103,13 @@ def test_qpmap_and_evaluate_run_a_stock_forest(forest, tmp_path):
     assert (written != mdvsvm.analyze(photo("camera")).qp_map).any()
 
     clip = write_y4m(tmp_path / "in.y4m", moving_frames(192, 128, 1))
-    command = [
-        "evaluate",
-        clip,
-        "-o",
-        with_four_qps(tmp_path / "e"),
-        "--profile",
-        "paper",
-        "--json",
-    ]
+    command = ["evaluate", clip, "-o", tmp_path / "e", "--profile", "paper", "--json"]
     summary = json.loads(run(*command, *model).stdout)
     assert np.isfinite(summary["bd_rate_percent"]["ai"]["average"]["paper"]["psnr"])
     # Under the shipped model the maps are others, so only the anchor's encodes are found again.
-    assert (summary["encodes_run"], json.loads(run(*command).stdout)["encodes_run"]) == (8, 4)
+    assert encodes_at_usual_qps(tmp_path / "e") == 8
+    run(*command)
+    assert encodes_at_usual_qps(tmp_path / "e") == 8 + 4
 
 
 @pytest.mark.parametrize("profile", ["tuned", "paper", "jnd"])

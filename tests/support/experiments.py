@@ -6,7 +6,7 @@ import json
 import sqlite3
 import time
 
-from mdvsvm.experiments._engine._table import open_table
+from mdvsvm.experiments import Setup, evaluate, load_results
 from support import moving_frames, write_y4m
 
 FAST = ["--preset", "ultrafast"]
@@ -35,6 +35,21 @@ def stored_encodes(folder):
             return 0
 
 
+def encodes_at_usual_qps(folder):
+    """Those that are stored, but for the further QPs of curves that overlap poorly."""
+    return int(load_results(folder).qp.isin(Setup.qps).sum()) if stored_encodes(folder) else 0
+
+
+def evaluated_anew(inputs, folder, **options):
+    """The outcome of `evaluate`, and how many of the encodes that it ran were at the usual QPs."""
+    before, usual_before = stored_encodes(folder), encodes_at_usual_qps(folder)
+    outcome = evaluate(inputs, folder, **options)
+    usual = encodes_at_usual_qps(folder) - usual_before
+    assert outcome.encodes_run == stored_encodes(folder) - before
+    assert usual or not outcome.encodes_run
+    return outcome, usual
+
+
 def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -47,10 +62,3 @@ def findings(folder):
     summary = json.loads((folder / "sweep.json").read_text())
     del summary["search_encoder_seconds"]
     return summary, (folder / "profile.json").read_text(), (folder / "sets.csv").read_text()
-
-
-def with_four_qps(folder):
-    """A results folder as the first release began it, in which no further QP is encoded."""
-    with open_table(folder) as table:
-        table._connection.execute("PRAGMA application_id = 0")
-    return folder

@@ -10,8 +10,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from mdvsvm.encoding._backends._annex_b import HEVC
 from mdvsvm.encoding._backends._program import file_digest, run_program, write_input
-from mdvsvm.encoding._codecs import HEVC
 from mdvsvm.encoding._encoder import Encoder, MappedFrames, Task
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.export import export_load, resolved_settings

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from mdvsvm._base import StrPath
+from mdvsvm.encoding._backends._messages import pass_on, warnings_in
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.media import Frame, VideoFormat, write_y4m
 
@@ -34,11 +35,11 @@ def file_digest(path: StrPath) -> bytes:
 
 def run_program(
     arguments: list[str],
-    output: Path,
+    output: Path | None,
     folder: StrPath,
     environment: Mapping[str, str] | None = None,
 ) -> str:
-    """Returns all that it printed."""
+    """Returns all that it printed, and passes its warnings on. It must write any `output`."""
     done = subprocess.run(
         arguments,
         cwd=folder,
@@ -48,7 +49,7 @@ def run_program(
         stderr=subprocess.STDOUT,
     )
     log = done.stdout.decode(errors="replace")
-    if done.returncode or not output.is_file():
+    if done.returncode or (output and not output.is_file()):
         how = f"ended with status {done.returncode}" if done.returncode else "wrote no stream"
         lines = [line.strip() for line in log.splitlines() if line.strip()]
         # A program that is given a wrong option may follow its complaint with pages of help.
@@ -56,4 +57,5 @@ def run_program(
         raise MdvsvmError(
             f"{arguments[0]} {how}: {' / '.join(complaints or lines[-_LINES_SHOWN:])}"
         )
+    pass_on(Path(arguments[0]).name, warnings_in(log.splitlines()))
     return log

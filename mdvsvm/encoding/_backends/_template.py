@@ -6,32 +6,43 @@ import shutil
 import string
 import tomllib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from mdvsvm._base import StrPath
-from mdvsvm._text import Section, check_format_version, read_text
+from mdvsvm._text import Section, check_format_version, column_key, read_text
 from mdvsvm.analysis import Analysis, QpMap
+from mdvsvm.encoding._backends._codecs import CODECS
 from mdvsvm.encoding._backends._program import file_digest, run_program, write_input
-from mdvsvm.encoding._codecs import CODECS, HEVC, Codec
+from mdvsvm.encoding._codec import Codec
 from mdvsvm.encoding._encoder import Abilities, Encoder, MappedFrames, Rival, Task
 from mdvsvm.encoding._settings import GOPS
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.maps import MAP_FORMATS
 from mdvsvm.media import Frame
-from mdvsvm.profile import FLAT_LISTS, GROUP_SIZES, ListRecipe, list_file_text
+from mdvsvm.profile import DEFAULT_PROFILE, FLAT_LISTS, GROUP_SIZES, ListRecipe, list_file_text
 
 FORMAT_VERSION = 1
 PLACEHOLDERS = (
     *("input", "output", "map", "lists", "qp", "gop", "group_size"),
     *("width", "height", "frames", "fps", "bit_depth", "chroma"),
+    *("crf", "bitrate", "pass", "stats", "max_bitrate", "buffer"),
 )
 _KEYS = (
     *("format_version", "command", "map_arguments", "list_arguments", "gop_arguments"),
-    *("input_format", "map_format", "codec", "version"),
+    *("input_format", "map_format", "codec", "version", "max_qp", "rate_arguments", "rivals"),
 )
+# The keys of rate_arguments, each with the placeholder that it cannot do without.
+_RATE_PLACEHOLDERS = {
+    "qp": "qp",
+    "crf": "crf",
+    "bitrate": "bitrate",
+    "passes": "pass",
+    "cap": "max_bitrate",
+}
+_RIVAL_OPTION = "rival"  # whose value names one of the template's rivals
 
 
 @dataclass
@@ -47,6 +58,9 @@ class TemplateEncoder(Encoder):
     input_format: str
     map_format: str
     version: str
+    rate_arguments: dict[str, tuple[str, ...]]
+    rival_arguments: dict[str, tuple[str, ...]]
+    default_profile: str
 
     def identity(self) -> str:
         """A hash of the program and of every file that an argument names, such as HM's .cfg."""
@@ -55,8 +69,9 @@ class TemplateEncoder(Encoder):
         program = str(in_folder) if os.sep in self.command[0] else self.command[0]
         if (found := shutil.which(program)) is None:
             raise MdvsvmError(f"the encoder {self.command[0]} was not found, or cannot be run")
-        by_gop = [argument for arguments in self.gop_arguments.values() for argument in arguments]
-        others = (*self.command[1:], *self.map_arguments, *self.list_arguments, *by_gop)
+        tables = (self.gop_arguments, self.rate_arguments, self.rival_arguments)
+        by_case = [argument for table in tables for row in table.values() for argument in row]
+        others = (*self.command[1:], *self.map_arguments, *self.list_arguments, *by_case)
         for name in (found, *(argument.split("=", 1)[-1] for argument in others)):
             if os.path.isfile(path := os.path.join(self.folder, name)):
                 digest.update(file_digest(path))
@@ -69,13 +84,17 @@ class TemplateEncoder(Encoder):
             "lists_sha256": text and hashlib.sha256(text.encode()).hexdigest(),
             "options": [task.settings.qp, task.settings.gop_name, *self._arguments(task)],
         }
+        if task.settings.qp is None:
+            recipe["rate"] = _rate_values(task)
         if self._has_map(task) and not task.profile.has_map:
             zeros = _zero_map(task).tobytes() * (task.frame_count or 0)
             recipe["map_sha256"] = hashlib.sha256(zeros).hexdigest()
         return recipe
 
     def rivals(self, preset: str) -> dict[str, Rival]:
-        return {"hevc-lists": Rival(lists=ListRecipe("default"))}
+        own = {name: Rival(((_RIVAL_OPTION, name),)) for name in self.rival_arguments}
+        takes_lists = "lists" in placeholders_in(self.command + self.list_arguments)
+        return own | ({"hevc-lists": Rival(lists=ListRecipe("default"))} if takes_lists else {})
 
     def encode(self, task: Task, frames: MappedFrames, stream: Path) -> None:
         video, group_size = task.video, task.profile.group_size
@@ -84,6 +103,7 @@ class TemplateEncoder(Encoder):
             "output": stream,
             "map": stream.with_name("map.txt"),
             "lists": stream.with_name("lists.txt"),
+            "stats": stream.with_name("first-pass.log"),
         }
         maps: list[QpMap] = []
 
@@ -99,8 +119,10 @@ class TemplateEncoder(Encoder):
                 MAP_FORMATS[self.map_format].write(file, analyses, video)
         if text := self._list_text(task):
             files["lists"].write_text(text)
-        values = files | {
-            "qp": task.settings.qp,
+        values = {
+            **files,
+            **_rate_values(task),
+            "pass": task.pass_number,
             "gop": task.settings.gop_name,
             "group_size": group_size,
             "width": video.width,
@@ -111,7 +133,7 @@ class TemplateEncoder(Encoder):
             "chroma": video.chroma,
         }
         arguments = [argument.format_map(values) for argument in self._arguments(task)]
-        run_program(arguments, stream, self.folder)
+        run_program(arguments, None if task.pass_number == 1 else stream, self.folder)
 
     def _has_map(self, task: Task) -> bool:
         return task.profile.has_map or "map" in placeholders_in(self.command)
@@ -129,14 +151,36 @@ class TemplateEncoder(Encoder):
         gop, has_map, has_lists = task.settings.gop_name, self._has_map(task), self._lists(task)
         if self.gop_arguments and gop not in self.gop_arguments:
             raise MdvsvmError(f"the encoder template has no gop_arguments for {gop}")
-        arguments = self.command + self.gop_arguments.get(gop, ())
+        settings, by_rate = task.settings, self.rate_arguments
+        arguments = self.command + by_rate.get(settings.rate_control, ())
+        arguments += by_rate["passes"] if settings.passes == 2 else ()
+        arguments += by_rate["cap"] if settings.max_bitrate_kbps else ()
+        arguments += self.gop_arguments.get(gop, ())
+        arguments += self.rival_arguments.get(settings.options.get(_RIVAL_OPTION, ""), ())
+        if settings.qp is not None and "qp" not in placeholders_in(arguments):
+            raise MdvsvmError(f"{self.name} has no rate_arguments for a fixed QP")
         arguments += self.map_arguments * has_map + self.list_arguments * bool(has_lists)
         for needed, name in ((has_map, "map"), (has_lists, "lists")):
             if needed and name not in placeholders_in(arguments):
                 raise MdvsvmError(
                     f"the encoder template has no {{{name}}}, so it would ignore the profile's"
                 )
+        given = {name for name, value in _rate_values(task).items() if value is not None}
+        given |= {"pass"} if settings.passes == 2 else set()
+        if unset := placeholders_in(arguments) & {*_rate_values(task), "pass"} - given:
+            raise MdvsvmError(f"{self.name} uses {{{min(unset)}}}, which this encode does not set")
         return arguments
+
+
+def _rate_values(task: Task) -> dict[str, object]:
+    settings = task.settings
+    return {
+        "qp": settings.qp,
+        "crf": None if settings.crf is None else f"{settings.crf:g}",
+        "bitrate": settings.bitrate_kbps,
+        "max_bitrate": settings.max_bitrate_kbps,
+        "buffer": settings.buffer_kbits,
+    }
 
 
 def _zero_map(task: Task) -> QpMap:
@@ -161,26 +205,64 @@ def load_template(path: StrPath) -> TemplateEncoder:
         raise MdvsvmError(f"{path}: not valid TOML: {error}{hint}") from None
     check_format_version(content.get("format_version", 1), FORMAT_VERSION, "template", path)
     top = Section(content, _KEYS, str(path))
-    command, gops = _arguments(top, "command"), top.section("gop_arguments", GOPS)
-    gop_arguments = {gop: _arguments(gops, gop) for gop in gops}
-    for name in ("input", "output", "qp"):
-        if name not in placeholders_in(command):
-            raise top.error("command", f"needs the placeholder {{{name}}}")
+    command, by_rate = _arguments(top, "command"), _table(top, "rate_arguments", _RATE_PLACEHOLDERS)
+    _check_rates(top, command, by_rate)
     map_format = top.choice("map_format", [name for name in MAP_FORMATS if name != "npz"], "text")
-    own_grid = MAP_FORMATS[map_format].group_size
+    own_grid, codec = (
+        MAP_FORMATS[map_format].group_size,
+        CODECS[top.choice("codec", CODECS, "hevc")],
+    )
+    for_map, for_lists = _arguments(top, "map_arguments"), _arguments(top, "list_arguments")
+    takes_masks = {"map", "lists"} <= placeholders_in(command + for_map + for_lists)
     return TemplateEncoder(
         f"the template {Path(path).name}",
-        CODECS[top.choice("codec", CODECS, HEVC.name)],
-        Abilities((own_grid,) if own_grid else GROUP_SIZES, lists=True),
+        replace(codec, max_qp=top.integer("max_qp", 1, 255, codec.max_qp)),
+        Abilities(
+            (own_grid,) if own_grid else GROUP_SIZES,
+            lists=True,
+            crf="crf" in by_rate,
+            bitrate="bitrate" in by_rate,
+            two_passes="passes" in by_rate,
+            cap="cap" in by_rate,
+        ),
         str(Path(path).resolve().parent),
         command,
-        _arguments(top, "map_arguments"),
-        _arguments(top, "list_arguments"),
-        gop_arguments,
+        for_map,
+        for_lists,
+        _table(top, "gop_arguments", GOPS),
         top.choice("input_format", ("y4m", "yuv"), "y4m"),
         map_format,
         top.text("version", ""),
+        by_rate,
+        _rivals(top),
+        DEFAULT_PROFILE if takes_masks else "none",
     )
+
+
+def _check_rates(
+    top: Section, command: tuple[str, ...], by_rate: dict[str, tuple[str, ...]]
+) -> None:
+    for name in ("input", "output", *(() if by_rate else ("qp",))):
+        if name not in placeholders_in(command):
+            raise top.error("command", f"needs the placeholder {{{name}}}")
+    if "qp" in placeholders_in(command) and by_rate.keys() & {"crf", "bitrate"}:
+        raise top.error("command", "has {qp}, which then belongs under rate_arguments.qp")
+    for key, arguments in by_rate.items():
+        if (name := _RATE_PLACEHOLDERS[key]) not in placeholders_in(arguments):
+            raise top.error("rate_arguments", f"needs the placeholder {{{name}}} under {key}")
+
+
+def _rivals(top: Section) -> dict[str, tuple[str, ...]]:
+    """Under their names as the user wrote them."""
+    table = top.value("rivals", {})
+    keys = {name: column_key(name) for name in table} if isinstance(table, dict) else {}
+    section = top.section("rivals", keys.values())
+    return {name: _arguments(section, key) for name, key in keys.items()}
+
+
+def _table(top: Section, key: str, keys: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    section = top.section(key, list(keys))
+    return {name: _arguments(section, name) for name in section}
 
 
 def _arguments(section: Section, key: str) -> tuple[str, ...]:

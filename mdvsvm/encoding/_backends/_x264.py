@@ -2,19 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import av
 
-from mdvsvm.encoding._backends._library import (
-    LibraryEncoder,
-    aq_parameters,
-    probe_stream,
-    refuse_conflicts,
-)
-from mdvsvm.encoding._codecs import H264
-from mdvsvm.encoding._encoder import Abilities, MappedFrames, Rival, Task
+from mdvsvm.encoding._backends import _x26x
+from mdvsvm.encoding._backends._annex_b import H264
+from mdvsvm.encoding._backends._library import LibraryEncoder, probe_stream
+from mdvsvm.encoding._encoder import MappedFrames, Rival, Task
 from mdvsvm.encoding._settings import EncoderSettings
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.profile import ListKey, ListRecipe
@@ -28,6 +25,7 @@ _GOPS = {
 # psy trades fidelity for energy, against what the masks do. PyAV would ask for sliced threads,
 # which cost bits.
 _ALWAYS = {"log": "0", "psy": "0", "sliced-threads": "0"}
+_LOG_WARNINGS = "1"
 # x264 ignores a map under its own qp=. This holds the slice QP just as still, and applies it.
 _FIXED_QP = {"qcomp": "1", "mbtree": "0", "scenecut": "0", "b-adapt": "0"}
 _MATRICES = {
@@ -45,10 +43,8 @@ _BANNER = re.compile(
 
 
 class X264(LibraryEncoder):
-    name, codec = "x264", H264
-    abilities = Abilities(
-        (16, 32, 64), lists=True, crf=True, presets=True, options=True, bit_depths=(8, 10)
-    )
+    name, codec, log_mark = "x264", H264, "x264 ["
+    abilities = replace(_x26x.ABILITIES, bit_depths=(8, 10))
 
     def identity(self) -> str:
         return _x264_version()
@@ -60,22 +56,17 @@ class X264(LibraryEncoder):
         }
 
     def parameters(self, task: Task) -> dict[str, str]:
-        refuse_conflicts(task, "x264", "cqm.*")
-        settings = task.settings
-        if settings.level < 1 and (task.profile.has_map or task.profile.lists):
-            raise MdvsvmError("x264 is lossless below QP or CRF 1, where it ignores any masks")
-        parameters = {"crf": f"{settings.level:g}", **_ALWAYS, **_GOPS[settings.gop_name]}
-        parameters["threads"] = str(task.threads or "auto")
-        if settings.qp is not None:
-            parameters |= _FIXED_QP
-        return parameters | aq_parameters(task) | settings.options
+        return x264_parameters(task)
 
-    def list_parameters(self, task: Task, scratch: Path) -> dict[str, str]:
-        return _matrices(task)
+    def start(self, context: av.VideoCodecContext, task: Task, stream: Path) -> None:
+        parameters = self.parameters(task) | _matrices(task) | _x26x.pass_parameters(task, stream)
+        if "log" not in task.settings.options:  # apart from `_ALWAYS`, which is in results' keys
+            parameters["log"] = _LOG_WARNINGS
+        self._open_with(context, task.settings.preset, parameters, early=["tune"])
 
     def encode(self, task: Task, frames: MappedFrames, stream: Path) -> None:
         with stream.open("wb") as file:
-            file.writelines(_without_banner(self.packets(task, frames)))
+            file.writelines(_without_banner(self.packets(task, frames, stream)))
 
     def rivals(self, preset: str) -> dict[str, Rival]:
         aq2 = (("aq-mode", "2"),)
@@ -87,6 +78,18 @@ class X264(LibraryEncoder):
             "x264-default": Rival((usual_aq, ("psy", "1")), needs_crf=True),
             "x264-ssim": Rival((*aq2, ("tune", "ssim")), needs_crf=True),
         }
+
+
+def x264_parameters(task: Task) -> dict[str, str]:
+    _x26x.refuse_conflicts(task, "x264", "cqm.*")
+    settings = task.settings
+    if settings.level < 1 and (task.profile.has_map or task.profile.lists):
+        raise MdvsvmError("x264 is lossless below QP or CRF 1, where it ignores any masks")
+    parameters = {**_x26x.rate_parameters(task), **_ALWAYS, **_GOPS[settings.gop_name]}
+    parameters["threads"] = str(task.threads or "auto")
+    if settings.qp is not None:
+        parameters |= _FIXED_QP
+    return parameters | _x26x.aq_parameters(task) | settings.options
 
 
 def _matrices(task: Task) -> dict[str, str]:

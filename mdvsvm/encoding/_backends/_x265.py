@@ -7,16 +7,12 @@ from pathlib import Path
 
 import av
 
-from mdvsvm.encoding._backends._library import (
-    LibraryEncoder,
-    aq_parameters,
-    probe_stream,
-    refuse_conflicts,
-)
+from mdvsvm.encoding._backends import _x26x
+from mdvsvm.encoding._backends._annex_b import HEVC
+from mdvsvm.encoding._backends._library import LibraryEncoder, probe_stream
 from mdvsvm.encoding._backends._x265_faults import layer_parameters, refuse_slanted_map
-from mdvsvm.encoding._codecs import HEVC
-from mdvsvm.encoding._encoder import Abilities, Rival, Task
-from mdvsvm.encoding._settings import PRESETS, EncoderSettings
+from mdvsvm.encoding._encoder import Rival, Task
+from mdvsvm.encoding._settings import EncoderSettings
 from mdvsvm.profile import ListRecipe, list_file_text
 
 _GOPS = {
@@ -31,13 +27,11 @@ _ALWAYS = {"info": "0", "log-level": "error", "psy-rd": "0", "psy-rdoq": "0"}
 # x265 ignores a map under its own qp=. This holds the slice QP just as still, and applies it.
 _FIXED_QP = {"qcomp": "1", "cutree": "0", "scenecut": "0", "b-adapt": "0"}
 _PRESETS_WITHOUT_AQ_STRENGTH = ("ultrafast", "superfast")
-_PRESETS_WITH_PSY_RDOQ = PRESETS[PRESETS.index("slow") :]
+_PRESETS_WITH_PSY_RDOQ = _x26x.PRESETS[_x26x.PRESETS.index("slow") :]
 
 
 class X265(LibraryEncoder):
-    name, codec = "x265", HEVC
-    # x265 can overrun a map of 8x8 groups.
-    abilities = Abilities((16, 32, 64), lists=True, crf=True, presets=True, options=True)
+    name, codec, log_mark, abilities = "x265", HEVC, "x265 [", _x26x.ABILITIES
 
     def identity(self) -> str:
         return x265_version()
@@ -54,18 +48,21 @@ class X265(LibraryEncoder):
         refuse_slanted_map(task)
         return x265_parameters(task)
 
-    def list_parameters(self, task: Task, scratch: Path) -> dict[str, str]:
-        (scratch / "lists.txt").write_text(_list_text(task) or "")
-        return {"scaling-list": str(scratch / "lists.txt")}
+    def start(self, context: av.VideoCodecContext, task: Task, stream: Path) -> None:
+        parameters = self.parameters(task) | x265_run_parameters(task, stream)
+        if text := _list_text(task):
+            (lists := stream.with_name("lists.txt")).write_text(text)
+            parameters["scaling-list"] = str(lists)
+        self._open_with(context, task.settings.preset, parameters, early=["tune"])
 
     def rivals(self, preset: str) -> dict[str, Rival]:
         return x265_rivals(preset)
 
 
 def x265_parameters(task: Task) -> dict[str, str]:
-    refuse_conflicts(task, "x265", "scaling-list")
+    _x26x.refuse_conflicts(task, "x265", "scaling-list")
     settings = task.settings
-    parameters = {"crf": f"{settings.level:g}", **_ALWAYS, **_GOPS[settings.gop_name]}
+    parameters = {**_x26x.rate_parameters(task), **_ALWAYS, **_GOPS[settings.gop_name]}
     if task.threads == 1:
         parameters |= {"pools": "none", "frame-threads": "1"}
     elif task.threads:
@@ -76,7 +73,14 @@ def x265_parameters(task: Task) -> dict[str, str]:
         parameters |= _FIXED_QP
     if task.group_size is not None:
         parameters["qg-size"] = str(task.group_size)
-    return parameters | layer_parameters(task, parameters) | aq_parameters(task) | settings.options
+    parameters |= layer_parameters(task, parameters)
+    return parameters | _x26x.aq_parameters(task) | settings.options
+
+
+def x265_run_parameters(task: Task, stream: Path) -> dict[str, str]:
+    """They follow `x265_parameters`, and are no part of the keys of stored results."""
+    level = {} if "log-level" in task.settings.options else {"log-level": "warning"}
+    return level | _x26x.pass_parameters(task, stream)
 
 
 def x265_rivals(preset: str) -> dict[str, Rival]:

@@ -1,7 +1,8 @@
 """Options that x265 accepts, and then crashes on or makes a wrong stream of."""
 
+from mdvsvm.encoding._backends._x26x import PRESETS
 from mdvsvm.encoding._encoder import Task
-from mdvsvm.encoding._settings import PRESETS, is_off
+from mdvsvm.encoding._settings import is_off
 from mdvsvm.errors import MdvsvmError
 
 _MAP_CELL_PIXELS = 16

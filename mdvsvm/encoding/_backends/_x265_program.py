@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mdvsvm.encoding._backends._integrated import IntegratedEncoder
-from mdvsvm.encoding._backends._x265 import X265, x265_parameters, x265_rivals
+from mdvsvm.encoding._backends._x265 import X265, x265_parameters, x265_rivals, x265_run_parameters
 from mdvsvm.encoding._encoder import Rival, Task
 from mdvsvm.encoding._settings import is_off
 from mdvsvm.errors import MdvsvmError
@@ -53,7 +53,8 @@ class X265Program(IntegratedEncoder):
 
     def command(self, task: Task, source: Path, frame_count: int, stream: Path) -> list[str]:
         files = ["--input", str(source), "--output", str(stream), "--no-progress"]
-        return [str(self.program), *files, *self.options(task)]
+        last = (f"--{name}={value}" for name, value in x265_run_parameters(task, stream).items())
+        return [str(self.program), *files, *self.options(task), *last]
 
     def rivals(self, preset: str) -> dict[str, Rival]:
         """In-loop settings turn RDOQ on, so the strongest rival is also offered with it."""

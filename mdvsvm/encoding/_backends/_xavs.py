@@ -4,8 +4,8 @@ import os
 import re
 from pathlib import Path
 
+from mdvsvm.encoding._backends._annex_b import AVS
 from mdvsvm.encoding._backends._integrated import IntegratedEncoder
-from mdvsvm.encoding._codecs import AVS
 from mdvsvm.encoding._encoder import Abilities, Task
 from mdvsvm.errors import MdvsvmError
 

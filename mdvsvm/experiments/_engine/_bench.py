@@ -15,6 +15,7 @@ from mdvsvm.encoding import (
     check_abilities,
     coded_format,
     fitted,
+    level_text,
     open_encoder,
 )
 from mdvsvm.errors import MdvsvmError, warn
@@ -42,8 +43,8 @@ class Trial:
     contender: Contender
     gop: str
     metrics: frozenset[str] = frozenset()  # the keys wanted, beyond those that cost nothing
-    wants_crop: bool = False  # at the highest QP
-    qps: tuple[int, ...] = ()  # in place of the setup's
+    wants_crop: bool = False  # at the lowest quality
+    qps: tuple[int, ...] = ()  # in place of the setup's `levels`
     loss_group: int | None = None  # see Job
     is_scored: bool = True  # else it is encoded only for its crop
 
@@ -79,27 +80,30 @@ class Bench:
         self.failures: dict[str, str] = {}  # by key: which encode, and why
         self.used: dict[str, float] = {}  # by key: the encoder's seconds, now or in an earlier run
         self.encodes_run = 0
-        self.takes_further_qps = table.takes_further_qps
+        self._warnings_given: set[str] = set()
+        self.takes_further_qps = table.takes_further_qps and not setup.bitrates_kbps
 
     def gops(self, wanted: Iterable[str], inputs: Sequence[Input]) -> list[str]:
         """The GOPs asked for; else ai for pictures, and for video ra, or auto under CRF."""
         for gop in (gops := list(dict.fromkeys(wanted))):
-            check_abilities(self.encoder, self.setup.settings(self.setup.qps[0], gop))
+            check_abilities(self.encoder, self.setup.settings(self.setup.levels[0], gop))
         if all(item.frames == 1 for item in inputs):
             return gops or ["ai"]
-        return gops or ["auto" if self.setup.crf else "ra"]
+        return gops or ["ra" if self.setup.rate_control("ra") == "qp" else "auto"]
 
     def as_encoded(self, profile: Profile) -> Profile:
         """The profile on the grid that the encoder will use."""
         return fitted(profile, self.encoder)
 
     def qps(self, trial: Trial) -> tuple[int, ...]:
-        return trial.qps or self.setup.qps
+        return trial.qps or self.setup.levels
 
     def jobs(self, trial: Trial) -> list[Job]:
         item, contender, qps = trial.input, trial.contender, self.qps(trial)
-        video = coded_format(item.format, self.encoder)
-        if video.bit_depth < item.format.bit_depth:
+        video = coded_format(item.format, self.encoder, self.setup.bit_depth)
+        if item.format.chroma not in (video.chroma, "400"):
+            warn(f"{self.encoder.name} codes only 4:2:0, so {item.name} has no figure for chroma")
+        if video.bit_depth < item.format.bit_depth and not self.setup.bit_depth:
             warn(f"{self.encoder.name} encodes {item.name} at only {video.bit_depth} bits")
         settings = {qp: self.setup.settings(qp, trial.gop, contender.encoder_options) for qp in qps}
         is_intra_only = settings[qps[0]].is_intra_only or item.frames == 1
@@ -112,7 +116,7 @@ class Bench:
                 Task(video, one, profile, item.frames, model=self.model),
                 maps,
                 measured_metrics(trial.metrics),
-                trial.wants_crop and qp == max(qps),
+                trial.wants_crop and qp == (min if self.setup.bitrates_kbps else max)(qps),
                 contender.jnd_filter,
                 trial.loss_group,
             )
@@ -224,6 +228,9 @@ class Bench:
                     advance()
 
     def _store(self, trial: Trial, job: Job, result: Result) -> None:
+        for text in set(result.warnings) - self._warnings_given:
+            self._warnings_given.add(text)
+            warn(text)
         if trial.is_scored:
             self._table.put(job, trial.input.name, result)
             self.encodes_run += 1
@@ -231,8 +238,8 @@ class Bench:
             self._table.put_crop(job, result)
 
     def _note_failure(self, trial: Trial, job: Job, reason: str, in_a_row: int) -> None:
-        level = job.task.settings.level
-        which = f"{trial.input.name}, {trial.contender.name}, {trial.gop}, QP {level:g}"
+        level = level_text(job.task.settings.rate_control, job.task.settings.level)
+        which = f"{trial.input.name}, {trial.contender.name}, {trial.gop}, {level}"
         self.failures[job.key] = f"{which} failed {ATTEMPTS} times: {reason}"
         if in_a_row >= _MOST_FAILURES_IN_A_ROW:
             raise MdvsvmError(
@@ -251,14 +258,23 @@ def _outcome(future: Future[Result | str]) -> Result | str:
 
 @contextmanager
 def open_bench(
-    folder: StrPath, setup: Setup, usual_rate: str, *, is_dry_run: bool = False
+    folder: StrPath,
+    setup: Setup,
+    usual_rate: str,
+    *,
+    is_dry_run: bool = False,
+    takes_bitrates: bool = False,
 ) -> Iterator[Bench]:
+    if setup.bitrates_kbps and not takes_bitrates:
+        raise MdvsvmError("a search runs at fixed QPs or under CRF: only evaluate takes bit rates")
     if Path(folder).is_file():
         raise MdvsvmError(f"{folder} is a file: give a folder name")
     if Path(folder, "report.html").exists() and not Path(folder, FILE_NAME).exists():
         raise MdvsvmError(f"{folder} holds a report.html of another kind: give another folder")
     encoder = open_encoder(setup.encoder)
-    check_abilities(encoder, setup.settings(setup.qps[0], "ai"))
+    setup = setup._on(encoder)
+    for level in setup.levels:
+        check_abilities(encoder, setup.settings(level, "ai"))
     with ExitStack() as cleanup:
         table = cleanup.enter_context(open_table(Path(folder), leave_no_trace=is_dry_run))
         yield Bench(setup, encoder, table, setup.rate or usual_rate, cleanup)

@@ -42,13 +42,22 @@ class Job:
     @cached_property
     def recipe(self) -> dict[str, object]:
         """All that the result depends on."""
+        settings = self.task.settings
+        # Each is left out where it is None, as in the keys of earlier releases.
+        optional = {
+            "jnd_filter": self.jnd_filter and filter_identity(self.jnd_filter),
+            "passes": settings.passes if settings.passes > 1 else None,
+            "bit_depth": None
+            if settings.bit_depth == self.format.bit_depth
+            else settings.bit_depth,
+        }
         return {
             "frames_sha256": self.frames_hash,
             "map_sha256": None if self.maps is None else hashlib.sha256(self.maps.data).hexdigest(),
             **self.encoder.recipe(self.task),
             "encoder": self.encoder_identity,
             "scoring_version": SCORING_VERSION,
-        } | ({"jnd_filter": filter_identity(self.jnd_filter)} if self.jnd_filter else {})
+        } | {name: value for name, value in optional.items() if value is not None}
 
     @cached_property
     def key(self) -> str:
@@ -64,6 +73,7 @@ class Result:
     total_seconds: float = field(compare=False)
     crop_png: bytes | None = None  # the centre of the middle frame, decoded
     losses: NDArray[np.float32] | None = field(default=None, compare=False)  # see `group_losses`
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # the encoder's; never stored
 
     def answers(self, job: Job) -> bool:
         """Streams are not kept, so a job that wants more than was measured is run again."""

@@ -9,14 +9,21 @@ from typing import Any
 
 from mdvsvm._reporting import Report
 from mdvsvm.bdrate import percent_text
+from mdvsvm.encoding import level_text
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine._bench import Bench
 from mdvsvm.experiments._engine._comparison import Comparison
-from mdvsvm.experiments._engine._setup import RATES
+from mdvsvm.experiments._engine._setup import RATES, Setup
 from mdvsvm.metrics import metric_title
 from mdvsvm.profile import Profile, load_profile, save_profile
 
 FORMAT_VERSION = 1
+_RATE_DETAILS = {
+    "passes": "{} passes",
+    "max_bitrate_kbps": "capped at {} kbit/s",
+    "buffer_kbits": "with a buffer of {} kbit",
+    "bit_depth": "{} bits",
+}
 
 
 @dataclass(frozen=True)
@@ -31,15 +38,17 @@ class Outcome:
 
 def finish(bench: Bench, report: Path, comparisons: list[Comparison], **findings: Any) -> Outcome:
     setup = bench.setup
-    options = setup.settings(setup.qps[0], "ai").options
+    options = setup.settings(setup.levels[0], "ai").options
     summary = {
         "format_version": FORMAT_VERSION,
         "encoder": bench.encoder_identity,
         "preset": setup.preset if bench.encoder.abilities.presets else None,
         "encoder_options": options,
         "x265_options": options,  # the same, under the name that released programs read
-        "rate_control": "crf" if setup.crf else "qp",
-        "qps": list(setup.qps),
+        "rate_control": setup.rate_control("auto"),
+        "qps": [] if setup.bitrates_kbps else list(setup.qps),
+        "bitrates_kbps": list(setup.bitrates_kbps),
+        **{key: getattr(setup, key) for key in _RATE_DETAILS},
         "rate": bench.rate,
         **findings,
         "bd_rate_percent": {comparison.gop: comparison.as_json() for comparison in comparisons},
@@ -66,11 +75,16 @@ def start_report(title: str, outcome: Outcome) -> Report:
     summary, report = outcome.summary, Report(title)
     preset = f", preset {summary['preset']}" if summary["preset"] else ""
     options = "".join(f", {name}={value}" for name, value in summary["encoder_options"].items())
+    levels = [level_text(summary["rate_control"], *summary["bitrates_kbps"], *summary["qps"])]
+    levels += (
+        text.format(summary[key])
+        for key, text in _RATE_DETAILS.items()
+        if summary[key] != getattr(Setup, key)
+    )
     report.paragraph(
-        f"{summary['encoder']}{preset}{options}; {summary['rate_control'].upper()} "
-        f"{', '.join(map(str, summary['qps']))}; rate is {RATES[summary['rate']]}. BD-rates are "
-        "in % against no masking, and negative is better. The mean is that of SSIM, MS-SSIM and "
-        "PSNR-HVS-M."
+        f"{summary['encoder']}{preset}{options}; {', '.join(levels)}; rate is "
+        f"{RATES[summary['rate']]}. BD-rates are in % against no masking, and negative is better. "
+        "The mean is that of SSIM, MS-SSIM and PSNR-HVS-M."
     )
     if summary["failures"]:
         report.heading("Failed encodes")

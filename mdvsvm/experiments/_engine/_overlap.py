@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mdvsvm.bdrate import GOOD_OVERLAP, BdRate, Point, bd_rate, quality
-from mdvsvm.encoding import MAX_QP
 from mdvsvm.experiments._engine._bench import Bench, Curve, Trial
 from mdvsvm.metrics import MEAN, PERCEPTUAL
 
@@ -38,7 +37,8 @@ def extend_poor_overlaps(
     wanted = [
         (replace(trial, qps=qps, wants_crop=False), test)
         for (trial, test), anchor in zip(measured, anchors, strict=True)
-        if bench.takes_further_qps and (qps := _further_qps(anchor, test, trial.metrics - {MEAN}))
+        if bench.takes_further_qps
+        and (qps := _further_qps(anchor, test, trial.metrics - {MEAN}, bench.encoder.codec.max_qp))
     ]
     curves = bench.curves([trial for trial, _ in wanted], "Further QPs")
     for (_, test), further in zip(wanted, curves, strict=True):
@@ -60,7 +60,9 @@ def _uncovered(anchor: Sequence[Point], test: Sequence[Point], metric: str) -> t
     return max(0, test_low - low) / (high - low), max(0, high - test_high) / (high - low)
 
 
-def _further_qps(anchor: Curve, test: Curve, metrics: frozenset[str]) -> tuple[int, ...]:
+def _further_qps(
+    anchor: Curve, test: Curve, metrics: frozenset[str], max_qp: int
+) -> tuple[int, ...]:
     doubted = (key for key in metrics if _is_doubted(bd_rate(anchor.points, test.points, key)))
     gaps = [_uncovered(anchor.points, test.points, key) for key in doubted]
     if not gaps:
@@ -69,5 +71,5 @@ def _further_qps(anchor: Curve, test: Curve, metrics: frozenset[str]) -> tuple[i
     for end, direction, shares in zip((last, first), (1, -1), zip(*gaps, strict=True), strict=True):
         if max(shares) > (1 - GOOD_OVERLAP) / 2:
             step = min(max(math.ceil(max(shares) * (last - first)), _LEAST_STEP_QP), _MOST_STEP_QP)
-            qps.add(min(max(end + direction * step, 0), MAX_QP))
+            qps.add(min(max(end + direction * step, 0), max_qp))
     return tuple(sorted(qps - {first, last}))

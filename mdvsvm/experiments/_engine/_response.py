@@ -15,7 +15,7 @@ from scipy.interpolate import PchipInterpolator
 
 from mdvsvm.analysis import QpMap
 from mdvsvm.bdrate import Point, quality
-from mdvsvm.encoding import MAX_QP
+from mdvsvm.encoding import Codec
 from mdvsvm.experiments._engine._bench import Bench, Curve, Trial
 from mdvsvm.experiments._engine._contenders import Contender
 from mdvsvm.experiments._engine._inputs import Input
@@ -23,26 +23,28 @@ from mdvsvm.experiments._engine._job import frames_with_losses
 from mdvsvm.metrics import LOSS_KEYS, clip_scores
 from mdvsvm.profile import Profile
 
-_STEP_QP = 3
-_MOST_REACH_QP = 6  # beyond the experiment's QPs; further out, the response is extended in a line
+_STEP_OFFSET = 3
+_MOST_REACH_OFFSET = 6  # beyond the experiment's QPs; further out, the response goes on in a line
 _LEAST_LOSS = 1e-15
 _BITS_FOR_EACH_QP, _SMOOTHING_QP, _BYTES_OF_A_CODED_GROUP = 1.5, 0.3, 3.0
 
 Case = tuple[Input, str]  # an input and a GOP
 
 
-def ladder(qps: Sequence[int], least_offset: int, most_offset: int) -> tuple[int, ...]:
-    """The experiment's own QPs, and others at most 3 apart as far as the offsets reach."""
-    marks = sorted(qps)
+def ladder(
+    qps: Sequence[int], least_offset: int, most_offset: int, codec: Codec
+) -> tuple[int, ...]:
+    """The experiment's own QPs, and others between and beyond them, as far as offsets reach."""
+    marks, step_qp = sorted(qps), round(_STEP_OFFSET * codec.qp_per_offset)
     below, above = (
-        math.ceil(min(_MOST_REACH_QP, max(0, reach)) / _STEP_QP) * _STEP_QP
+        math.ceil(min(_MOST_REACH_OFFSET, max(0, reach)) / _STEP_OFFSET) * step_qp
         for reach in (-least_offset, most_offset)
     )
-    marks = [max(0, marks[0] - below), *marks, min(MAX_QP, marks[-1] + above)]
+    marks = [max(0, marks[0] - below), *marks, min(codec.max_qp, marks[-1] + above)]
     rungs = {
         math.ceil(qp)
         for low, high in itertools.pairwise(marks)
-        for qp in np.linspace(low, high, math.ceil((high - low) / _STEP_QP) + 1)
+        for qp in np.linspace(low, high, math.ceil((high - low) / step_qp) + 1)
     }
     return tuple(sorted(rungs))
 
@@ -52,7 +54,9 @@ def ladder_trials(
 ) -> list[Trial]:
     """The profile's lists and in-loop settings at uniform QPs, for maps within these offsets."""
     contender = Contender(f"{profile.name} without a map", profile.without_map())
-    uniform = Trial(cases[0][0], contender, "", qps=ladder(bench.setup.qps, *offsets))
+    uniform = Trial(
+        cases[0][0], contender, "", qps=ladder(bench.setup.qps, *offsets, bench.encoder.codec)
+    )
     group_size = bench.as_encoded(profile).group_size
     return [replace(uniform, input=item, gop=gop, loss_group=group_size) for item, gop in cases]
 
@@ -60,21 +64,23 @@ def ladder_trials(
 def response(bench: Bench, uniform: Trial) -> "Response | None":
     """From one of `ladder_trials`. None if an encode has failed."""
     (curve,) = bench.curves([uniform], "Uniform QPs")
-    return None if curve.has_failed else Response(curve, bench.setup.qps, uniform.input.frames)
+    if curve.has_failed:
+        return None
+    return Response(curve, bench.encoder.codec, bench.setup.qps, uniform.input.frames)
 
 
 class Response:
     """One input's table: at every QP, each group's losses and bytes."""
 
-    def __init__(self, uniform: Curve, qps: Sequence[int], frames: int) -> None:
-        self._frames = frames_with_losses(frames)
+    def __init__(self, uniform: Curve, codec: Codec, qps: Sequence[int], frames: int) -> None:
+        self._codec, self._frames = codec, frames_with_losses(frames)
         self._measured = dict(zip(uniform.results, uniform.points, strict=True))
         losses = np.array([result.losses for result in uniform.results.values()])
         losses = losses.reshape(len(losses), len(self._frames), -1, losses.shape[-1])
         rates = np.array([point["rate"] for point in uniform.points])
         losses[..., -1] = _bytes_by_group(rates, losses[..., -1])
         self._values = _at_every_qp(
-            np.array(list(uniform.results)), np.maximum(losses, _LEAST_LOSS)
+            np.array(list(uniform.results)), np.maximum(losses, _LEAST_LOSS), codec.max_qp
         )
         self._qps = np.array(qps)
         self._uniform = _modelled(self._values[self._qps], 0)
@@ -105,9 +111,10 @@ class Response:
         return np.asarray(steps[0] / np.where(steps[1:] == 0, np.inf, steps[1:]))
 
     def _mapped(self, maps: NDArray[np.number]) -> dict[str, NDArray[np.float64]]:
+        codec = self._codec
         offsets = maps[self._frames].reshape(len(self._frames), -1).astype(float)
-        qps = np.clip(self._qps[:, None, None] + offsets, 0, MAX_QP)
-        below = np.minimum(qps.astype(int), MAX_QP - 1)
+        qps = np.clip(self._qps[:, None, None] + offsets * codec.qp_per_offset, 0, codec.max_qp)
+        below = np.minimum(qps.astype(int), codec.max_qp - 1)
         rows = self._values.reshape(-1, self._values.shape[-1])
         places = below * offsets.size + np.arange(offsets.size).reshape(offsets.shape)
         low, high = rows.take(places, axis=0), rows.take(places + offsets.size, axis=0)
@@ -143,9 +150,11 @@ def _bytes_by_group(
     return np.cumsum(from_the_top, axis=0)[::-1]
 
 
-def _at_every_qp(qps: NDArray[np.int_], values: NDArray[np.float32]) -> NDArray[np.float32]:
+def _at_every_qp(
+    qps: NDArray[np.int_], values: NDArray[np.float32], max_qp: int
+) -> NDArray[np.float32]:
     """By PCHIP on the logarithms; beyond the ends, along the mean slope of all groups."""
-    every, table = np.arange(MAX_QP + 1), np.empty((MAX_QP + 1, *values.shape[1:]), np.float32)
+    every, table = np.arange(max_qp + 1), np.empty((max_qp + 1, *values.shape[1:]), np.float32)
     inside = np.clip(every, qps[0], qps[-1])
     totals = np.log(values.sum(axis=(1, 2), dtype=float))
     slopes = np.diff(totals, axis=0) / np.diff(qps)[:, None]

@@ -20,9 +20,10 @@ _LAST_COLUMNS = ("encoder_seconds", "total_seconds", "key", "recipe")
 def load_results(folder: StrPath) -> pd.DataFrame:
     """Every encode that `evaluate`, `sweep` and `tune` have stored in `folder`, one to a row.
 
-    The columns are clip, profile, gop, rate_control ("qp" or "crf"), qp, encoder, frames,
-    stream_bytes, slice_bytes, one for each metric (NaN where it was not measured),
+    The columns are clip, profile, gop, rate_control ("qp", "crf" or "bitrate"), qp, encoder,
+    frames, stream_bytes, slice_bytes, one for each metric (NaN where it was not measured),
     encoder_seconds and total_seconds of processor time, and the key and recipe that identify it.
+    Encodes that aimed at a bit rate have it in a column bitrate_kbps, and no qp.
     Profiles that come to the same encode share its row, under the name that was used last.
     """
     path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
@@ -42,6 +43,8 @@ def load_results(folder: StrPath) -> pd.DataFrame:
 def _record(row: dict[str, Any]) -> dict[str, Any]:
     recipe, scores = json.loads(row.pop("recipe")), json.loads(row.pop("scores"))
     known = {name: value for name, value in row.items() if value is not None}
+    if known.get("rate_control") == "bitrate":
+        known["bitrate_kbps"] = known.pop("qp")
     return {
         **_told_by(recipe.get("options")),
         **known,

@@ -5,6 +5,7 @@ import itertools
 import os
 import tempfile
 import time
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -13,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from mdvsvm.encoding import to_coded
+from mdvsvm.encoding import EncoderWarning, Task, passes_of, to_coded
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine._job import Job, Result, frames_with_losses
 from mdvsvm.experiments._engine._source import FrameHash, Source, centre_crop, cropped_format
@@ -32,16 +33,17 @@ def run_job(job: Job) -> Result:
     identity = job.encoder.identity()
     if identity != job.encoder_identity:
         raise MdvsvmError(f"the encoder here is {identity}, not {job.encoder_identity}")
+    codec = job.encoder.codec
     with tempfile.TemporaryDirectory() as scratch:
-        frames = _frames_to_encode(job)
-        before_encoding = _processor_seconds()
-        stream_path = _encode(job, frames, Path(scratch))
-        encoder_seconds = _processor_seconds() - before_encoding
-        in_slices = job.encoder.codec.slice_bytes(stream_path)
-        scores, crop_png, losses = _score(job, stream_path)
-        stream_bytes = stream_path.stat().st_size
+        stream = Path(scratch, f"output{codec.suffixes[0]}")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", EncoderWarning)
+            encoder_seconds = sum(_encode(job, one, stream) for one in passes_of(job.task))
+        sizes = codec.stream_bytes(stream), codec.slice_bytes(stream)
+        scores, crop_png, losses = _score(job, stream)
+    said = tuple(str(each.message) for each in caught if each.category is EncoderWarning)
     total_seconds = _processor_seconds() - start_seconds
-    return Result(stream_bytes, in_slices, scores, encoder_seconds, total_seconds, crop_png, losses)
+    return Result(*sizes, scores, encoder_seconds, total_seconds, crop_png, losses, said)
 
 
 def _processor_seconds() -> float:
@@ -78,12 +80,14 @@ def _checked_frames(source: Source, frames_hash: str) -> Iterator[Frame]:
         raise MdvsvmError(f"{source.path} is not what it was when the run began")
 
 
-def _encode(job: Job, frames: Iterable[Frame], scratch: Path) -> Path:
-    coded = (to_coded(frame, job.format, job.task.video) for frame in frames)
+def _encode(job: Job, task: Task, stream: Path) -> float:
+    """Returns the seconds of processor time."""
+    frames = _frames_to_encode(job)
+    start_seconds = _processor_seconds()
+    coded = (to_coded(frame, job.format, task.video) for frame in frames)
     maps = itertools.chain(() if job.maps is None else job.maps, itertools.repeat(None))
-    path = scratch / f"output{job.encoder.codec.suffixes[0]}"
-    job.encoder.encode(job.task, zip(coded, maps, strict=False), path)
-    return path
+    job.encoder.encode(task, zip(coded, maps, strict=False), stream)
+    return _processor_seconds() - start_seconds
 
 
 def _score(

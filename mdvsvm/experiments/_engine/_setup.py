@@ -1,10 +1,10 @@
 """What all encodes of one experiment have in common."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mdvsvm._base import StrPath
 from mdvsvm.bdrate import LEAST_POINTS
-from mdvsvm.encoding import DEFAULT_PRESET, EncoderSettings, Options
+from mdvsvm.encoding import DEFAULT_PRESET, Encoder, EncoderSettings, Options
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.media import ReadOptions
 from mdvsvm.model import Model
@@ -14,34 +14,87 @@ UNDER_CRF = "crf"
 RATES = {"stream": "the whole stream", "slices": "slice bytes"}
 
 
+class _CodecsOwn(tuple[int, ...]):
+    """QPs that the user has not chosen, and that give way to the usual ones of the codec."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setup:
-    qps: tuple[int, ...] = (22, 27, 32, 37)
-    crf: bool = False  # take `qps` as CRF values, under the encoder's own rate control
-    rate: str | None = None  # "stream" or "slices"; evaluate counts the first, searches the second
+    """What all encodes of one experiment have in common.
+
+    Parameters
+    ----------
+    qps : four or more, on the codec's scale. By default its usual ones: for HEVC, those shown.
+    crf : take `qps` as CRF values, under the encoder's own rate control.
+    bitrates_kbps : four or more average bit rates, in place of `qps`. Only `evaluate` takes them.
+    preset, passes, max_bitrate_kbps, buffer_kbits, bit_depth : as in `EncoderSettings`.
+    rate : count the whole "stream" or only "slices". By default `evaluate` counts the first, and
+        the searches the second.
+    encoder : what `--encoder` takes, such as "x264" or a template's path; by default x265.
+    encoder_options : the encoder's own (name, value) pairs. `x265_options` is another name for it.
+    model : a model, its folder or a shipped name; by default the shipped model.
+    read_options : how to read the inputs.
+    jobs : encodes at a time on this machine; by default one for each processor.
+    scheduler : a Dask scheduler's address, to run on a cluster.
+    timeout_seconds : for one encode; by default it grows with the clip.
+    """
+
+    qps: tuple[int, ...] = _CodecsOwn((22, 27, 32, 37))
+    crf: bool = False
+    bitrates_kbps: tuple[int, ...] = ()
+    passes: int = 1
+    max_bitrate_kbps: int | None = None
+    buffer_kbits: int | None = None
+    bit_depth: int | None = None
+    rate: str | None = None
     preset: str = DEFAULT_PRESET
-    encoder: StrPath | None = None  # what --encoder takes: x264, or a template; by default x265
-    encoder_options: Options = ()  # the encoder's own (name, value) pairs
-    x265_options: Options = ()  # another name for `encoder_options`
+    encoder: StrPath | None = None
+    encoder_options: Options = ()
+    x265_options: Options = ()
     model: Model | StrPath | None = None
     read_options: ReadOptions = field(default_factory=ReadOptions)
     jobs: int | None = None
-    scheduler: str | None = None  # a Dask scheduler's address
-    timeout_seconds: float | None = None  # for one encode; by default it grows with the clip
+    scheduler: str | None = None
+    timeout_seconds: float | None = None
 
     def __post_init__(self) -> None:
-        if len(set(self.qps)) < max(len(self.qps), LEAST_POINTS):
-            raise MdvsvmError(f"BD-rate needs at least {LEAST_POINTS} QPs, each given once")
+        if self.bitrates_kbps and (self.crf or not isinstance(self.qps, _CodecsOwn)):
+            raise MdvsvmError("--bitrate takes the place of --qp and --crf")
+        if len(set(self.levels)) < max(len(self.levels), LEAST_POINTS):
+            what = "bit rates" if self.bitrates_kbps else "QPs"
+            raise MdvsvmError(f"BD-rate needs at least {LEAST_POINTS} {what}, each given once")
         if self.rate is not None and self.rate not in RATES:
             raise MdvsvmError(f"{self.rate!r} is not a rate: use {' or '.join(RATES)}")
-        for qp in self.qps:
-            self.settings(qp, "ai")
+        for level in self.levels:
+            self.settings(level, "ai")
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """The points of each curve: bit rates in kbit/s, else QPs or CRF values."""
+        return self.bitrates_kbps or self.qps
+
+    def _on(self, encoder: Encoder) -> "Setup":
+        is_open = isinstance(self.qps, _CodecsOwn)
+        return replace(self, qps=_CodecsOwn(encoder.codec.usual_qps)) if is_open else self
 
     def rate_control(self, gop: str) -> str:
-        return "crf" if self.crf or gop == UNDER_CRF else "qp"
+        """One of "qp", "crf" and "bitrate"."""
+        if self.bitrates_kbps and gop == UNDER_CRF:
+            raise MdvsvmError("--gop crf contradicts --bitrate: use --gop auto")
+        return "bitrate" if self.bitrates_kbps else "crf" if self.crf or gop == UNDER_CRF else "qp"
 
     def settings(self, qp: int, gop: str, own_options: Options = ()) -> EncoderSettings:
-        options = (*self.x265_options, *self.encoder_options, *own_options)
-        fixed, crf = (None, qp) if self.rate_control(gop) == "crf" else (qp, None)
-        gop = "auto" if gop == UNDER_CRF else gop
-        return EncoderSettings(fixed, crf, gop, self.preset, encoder_options=options)
+        """For one encode. `qp` is one of the `levels`, and `own_options` come after the setup's."""
+        control = self.rate_control(gop)
+        return EncoderSettings(
+            qp if control == "qp" else None,
+            qp if control == "crf" else None,
+            "auto" if gop == UNDER_CRF else gop,
+            self.preset,
+            encoder_options=(*self.x265_options, *self.encoder_options, *own_options),
+            bitrate_kbps=qp if control == "bitrate" else None,
+            passes=self.passes,
+            max_bitrate_kbps=self.max_bitrate_kbps,
+            buffer_kbits=self.buffer_kbits,
+            bit_depth=self.bit_depth,
+        )

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from mdvsvm.encoding import MAX_QP
 from mdvsvm.experiments._engine import Bench, Comparison, Contender, Curve, Input, Trial
 
 _ANCHOR_QPS_TRIED = 5
@@ -31,7 +30,11 @@ def equal_size_crops(
     for comparison in comparisons:
         for item in items:
             curves = {one.name: comparison.curves[one.name, item.name] for one in contenders}
-            qps = equal_size_qps({name: one for name, one in curves.items() if one.points})
+            curves = {name: one for name, one in curves.items() if one.points}
+            if rates := bench.setup.bitrates_kbps:
+                qps = dict.fromkeys(curves, min(rates))
+            else:
+                qps = equal_size_qps(curves, bench.encoder.codec.max_qp)
             trials += [
                 Trial(item, one, comparison.gop, wants_crop=True, qps=(qp,), is_scored=False)
                 for one in contenders
@@ -45,22 +48,22 @@ def equal_size_crops(
     return crops
 
 
-def equal_size_qps(curves: dict[str, Curve]) -> dict[str, int]:
+def equal_size_qps(curves: dict[str, Curve], max_qp: int) -> dict[str, int]:
     """QPs are whole, so the size is that of the first curve at one of its highest few."""
     if not curves:
         return {}
-    log_sizes = np.array([_log_sizes(curve) for curve in curves.values()])
+    log_sizes = np.array([_log_sizes(curve, max_qp) for curve in curves.values()])
     top, choices = max(next(iter(curves.values())).results), []
     for qp in range(top, max(top - _ANCHOR_QPS_TRIED, -1), -1):
         # Where sizes level off, the QP nearest to the first curve's is taken.
-        gaps = np.abs(log_sizes - log_sizes[0, qp]) + 1e-6 * np.abs(np.arange(MAX_QP + 1) - qp)
+        gaps = np.abs(log_sizes - log_sizes[0, qp]) + 1e-6 * np.abs(np.arange(max_qp + 1) - qp)
         choices.append((max(gaps.min(axis=1).max(), _NEAR_ENOUGH), gaps.argmin(axis=1).tolist()))
     return dict(zip(curves, min(choices, key=lambda choice: choice[0])[1], strict=True))
 
 
-def _log_sizes(curve: Curve) -> list[float]:
+def _log_sizes(curve: Curve, max_qp: int) -> list[float]:
     """At every QP."""
     qps, rates = np.array(
         sorted(zip(curve.results, (p["rate"] for p in curve.points), strict=True))
     ).T
-    return list(make_interp_spline(qps, np.log(rates), k=1)(np.arange(MAX_QP + 1)))
+    return list(make_interp_spline(qps, np.log(rates), k=1)(np.arange(max_qp + 1)))

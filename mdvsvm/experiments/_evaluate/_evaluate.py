@@ -22,7 +22,7 @@ from mdvsvm.experiments._engine import (
 )
 from mdvsvm.experiments._evaluate._report import write_evaluation_report
 from mdvsvm.metrics import metric_keys
-from mdvsvm.profile import Profile, load_profile
+from mdvsvm.profile import Profile
 
 
 def evaluate(
@@ -41,16 +41,20 @@ def evaluate(
     metrics. A stored encode is run again only for a metric that it lacks.
     """
     setup, folder, also = setup or Setup(), Path(output), metric_keys(also)
-    known = open_encoder(setup.encoder).rivals(setup.preset)
-    added = [name for name, one in known.items() if rivals and (setup.crf or not one.needs_crf)]
-    contenders = contenders_for([*(list(profiles) or [load_profile()]), *added], known)
+    encoder = open_encoder(setup.encoder)
+    known, profiles = encoder.rivals(setup.preset), list(profiles)
+    if not profiles:  # an encoder that takes no masks has only its rivals to compare
+        profiles, rivals = [encoder.default_profile], rivals or encoder.default_profile == "none"
+    is_fixed_qp = setup.rate_control("auto") == "qp"
+    added = [name for name, one in known.items() if rivals and not (is_fixed_qp and one.needs_crf)]
+    contenders = contenders_for([*profiles, *added], known)
     if len(contenders) == 1:
         raise MdvsvmError("none is the anchor, and always runs: name a profile to set against it")
     files = input_files(inputs)
-    with open_bench(folder, setup, "stream") as bench:
+    with open_bench(folder, setup, "stream", takes_bitrates=True) as bench:
         items = bench.reader.read(files)
         comparisons = compare(bench, items, contenders, bench.gops(gops, items), also=also)
-        write_csv(folder / "encodes.csv", _encode_records(comparisons, items))
+        write_csv(folder / "encodes.csv", _encode_records(comparisons, items, setup))
         write_csv(
             folder / "bdrate.csv",
             [
@@ -66,14 +70,16 @@ def evaluate(
     return outcome
 
 
-def _encode_records(comparisons: list[Comparison], items: list[Input]) -> list[dict[str, Any]]:
+def _encode_records(
+    comparisons: list[Comparison], items: list[Input], setup: Setup
+) -> list[dict[str, Any]]:
     by_name = {item.name: item for item in items}
     return [
         {
             "gop": comparison.gop,
             "profile": name,
             "clip": clip,
-            "qp": qp,
+            "bitrate_kbps" if setup.bitrates_kbps else "qp": qp,
             "frames": by_name[clip].frames,
             "stream_size": result.stream_bytes,
             "slice_size": result.slice_bytes,

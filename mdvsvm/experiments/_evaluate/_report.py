@@ -9,6 +9,7 @@ from PIL import Image
 from mdvsvm._base import track
 from mdvsvm._reporting import Report, plot_text
 from mdvsvm.bdrate import quality
+from mdvsvm.encoding import level_text
 from mdvsvm.experiments._engine import (
     ANCHOR,
     Bench,
@@ -75,8 +76,8 @@ def _add_clip(
         report.heading(f"{comparison.gop}: curves, and the centre at equal size", 3)
         report.figure(_curves(item, comparison, contenders), "Rate-distortion curves")
         if own := crops.get((comparison.gop, item.name)):
-            level = bench.setup.rate_control(comparison.gop).upper()
-            pictures = [(_caption(crop, level, own[0]), crop.png) for crop in own]
+            control = bench.setup.rate_control(comparison.gop)
+            pictures = [(_caption(crop, control, own[0]), crop.png) for crop in own]
             pictures.append(("source", crop_as_png(middle, video, video)))
             report.flip((caption, _magnified(png)) for caption, png in pictures)
     for contender in contenders:
@@ -87,9 +88,9 @@ def _add_clip(
             report.gallery([(f"{contender.name}: the first frame's map", overlay)], exact=False)
 
 
-def _caption(crop: Crop, level: str, first: Crop) -> str:
+def _caption(crop: Crop, rate_control: str, first: Crop) -> str:
     gap = "" if crop is first else f" ({crop.size_bytes / first.size_bytes - 1:+.1%})"
-    return f"{crop.name}: {level} {crop.qp}, {crop.size_bytes:,} bytes{gap}"
+    return f"{crop.name}: {level_text(rate_control, crop.qp)}, {crop.size_bytes:,} bytes{gap}"
 
 
 def _magnified(png: bytes) -> Image.Image:
