@@ -69,7 +69,10 @@ def test_it_takes_a_twentieth_of_the_grid_and_keeps_predictions_apart(tmp_path):
     assert not any(row["mean"] or row["against_off"] for row in rows if row not in encoded)
     ranked = sorted(rows, key=lambda row: float(row["predicted_against_off"]))
     assert all(row in encoded for row in ranked[: len(encoded)])
-    measured = first["bd_rate_percent"]["ra"]["average"]["swept"]["mean"]
+    # Sets are ranked without the further QPs that the closing comparison gets.
+    usual = curves[curves.qp.isin(QPS)].rename(columns={"slice_bytes": "rate"})
+    anchor, swept = (usual[usual.profile == name].to_dict("records") for name in ("none", "swept"))
+    measured = bd_rate(anchor, swept, "mean").percent
     assert measured == pytest.approx(first["cells"]["edge:32"]["bd_rate_percent"]["mean"])
     page = (tmp_path / "out" / "report.html").read_text()
     assert "Heat maps of the predicted grid" in page
