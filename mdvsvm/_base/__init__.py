@@ -6,7 +6,7 @@ from mdvsvm._base._door import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm._base._ahead import ahead
-    from mdvsvm._base._blame import NO_ROOM, blaming, is_full
+    from mdvsvm._base._blame import blaming, is_full
     from mdvsvm._base._files import (
         StrPath,
         atomic_file,
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
         check_frame_size,
     )
     from mdvsvm._base._machine import path_code, path_name, processor_count
-    from mdvsvm._base._npz import write_frames_npz
+    from mdvsvm._base._npz import write_frames_npz, write_npy
     from mdvsvm._base._progress import progress, say, track
     from mdvsvm._base._shipped import shipped_path
 else:

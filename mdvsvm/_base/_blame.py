@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,9 +10,7 @@ from pathlib import Path
 from mdvsvm._base._partial import PREFIX
 from mdvsvm.errors import MdvsvmError
 
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FULL_BELOW_BYTES = 1 << 16
-_SHORT_WRITE = re.compile(r"\d+ requested and \d+ written|problem writing")  # NumPy's words
 
 
 def is_full(path: str | os.PathLike[str]) -> bool:
@@ -36,7 +33,7 @@ def blaming(path: str | os.PathLike[str], staging: Path | None = None) -> Iterat
     try:
         yield
     except OSError as error:
-        if error.errno is None and _SHORT_WRITE.search(str(error)):
+        if error.errno is None and is_full(staging or path):  # NumPy and Pillow may give no cause
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path)) from None
         # A copy names its source first, even when it is the destination that is full.
         named = error.filename2 or error.filename

@@ -130,7 +130,7 @@ def is_marked(folder: StrPath, marker: str | None) -> bool:
     if marker and Path(folder, marker).is_file():
         return True
     if work_of(Path(folder), WHOLE_FOLDER):
-        with suppress(PermissionError), locked_folder(folder):
+        with suppress(OSError), locked_folder(folder):
             pass
     return bool(marker and Path(folder, marker).is_file())
 

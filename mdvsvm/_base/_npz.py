@@ -1,14 +1,25 @@
-"""NumPy's .npz, written a frame at a time, so that memory does not grow with the clip."""
+"""NumPy's files. An .npz is written a frame at a time, so that memory does not grow."""
 
 import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from mdvsvm._base._blame import blaming
+
+
+def write_npy(path: Path, array: NDArray[Any]) -> None:
+    """`np.save` gives no cause when a write fails, and can miss the failure of a small one."""
+    array = np.ascontiguousarray(array)
+    with path.open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(array))
+        file.write(array.reshape(-1).data)
 
 
 def write_frames_npz(
@@ -22,9 +33,12 @@ def write_frames_npz(
         for arrays in frames:
             count += 1
             for name, array in arrays.items():
-                if name not in spools:
-                    spools[name] = cleanup.enter_context(tempfile.TemporaryFile())
-                spools[name].write(array.tobytes())
+                with blaming(tempfile.gettempdir()):
+                    if name not in spools:
+                        spools[name] = tempfile.TemporaryFile()  # noqa: SIM115
+                        cleanup.callback(_discard, spools[name])
+                    spools[name].write(array.tobytes())
+                    spools[name].flush()
         archive = cleanup.enter_context(
             zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
         )
@@ -39,3 +53,8 @@ def write_frames_npz(
         for name, value in scalars.items():
             with archive.open(f"{name}.npy", "w") as member:
                 np.save(member, np.asarray(value))
+
+
+def _discard(spool: IO[bytes]) -> None:
+    with suppress(OSError):  # closing tries a failed write again
+        spool.close()

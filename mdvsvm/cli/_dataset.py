@@ -131,7 +131,8 @@ def import_(
     inputs: Annotated[
         list[Path],
         typer.Argument(
-            metavar="INPUT...", help="Label CSVs, Label Studio exports, or folders of patches."
+            metavar="INPUT...",
+            help="Label CSVs, files of Label Studio or labelme, or patch folders.",
         ),
     ],
     output: GrowingDataset,
@@ -150,7 +151,7 @@ def import_(
 
     A CSV has the columns image, x, y, size and label, or block and label as in the index.csv of
     contact sheets. It may add frame, labeller, kind, role, draw and set_aside. Label Studio's JSON
-    and CSV exports of classified patches are read as they are.
+    and CSV exports of classified patches are read as they are, and so are labelme's flags.
 
     \b
     Example:

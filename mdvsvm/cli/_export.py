@@ -35,12 +35,19 @@ def export(
     """
     from mdvsvm.export import export_kit, export_load
     from mdvsvm.model import load_model
+    from mdvsvm.profile import load_profile
 
     if folder is None and load is None:
         raise typer.BadParameter("give --cpp DIR, --load DIR or both")
     if folder and load and folder.resolve() == load.resolve():
         raise MdvsvmError("--cpp and --load each need a folder of their own")
-    loaded = load_model(model)
+    loaded, chosen = load_model(model), load_profile(profile)
+    if chosen.lists_for:
+        warn(
+            f"the lists by content of the profile {chosen.name} ({', '.join(chosen.lists_for)}) "
+            "are left out: an encoder needs its lists before it has seen a frame, so it gets the "
+            "general ones. `mdvsvm encode` chooses for each input"
+        )
     if folder is not None:
         export_kit(folder, loaded, profile)
         source, build = shlex.quote(str(folder)), shlex.quote(str(folder / "build"))

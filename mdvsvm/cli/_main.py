@@ -1,5 +1,6 @@
 """The list of commands, and what becomes of errors, warnings and signals."""
 
+import errno
 import os
 import signal
 import sys
@@ -69,6 +70,18 @@ def _fail(message: str) -> NoReturn:
     sys.exit(1)
 
 
+def _place_of(error: OSError) -> str:
+    from tempfile import gettempdir
+
+    from mdvsvm._base import is_full
+
+    if isinstance(error.filename, str | bytes):
+        return f"{os.fsdecode(error.filename)}: "
+    # Outputs name themselves. What is left is a redirection, or a library's temporary file.
+    places = (os.path.realpath("/dev/stdout"), gettempdir()) if error.errno == errno.ENOSPC else ()
+    return next((f"{place}: " for place in places if is_full(place)), "")
+
+
 def main() -> None:
     usual_format = warnings.formatwarning
     warnings.formatwarning = lambda message, category, *place, **line: (
@@ -85,9 +98,6 @@ def main() -> None:
     except MdvsvmError as error:
         _fail(str(error))
     except OSError as error:
-        place = (
-            f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
-        )
-        _fail(f"{place}{error.strerror or error}")
+        _fail(f"{_place_of(error)}{error.strerror or error}")
     except MemoryError:
         _fail("out of memory")

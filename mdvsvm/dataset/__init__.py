@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
+    from mdvsvm.dataset._description import fitting_description
     from mdvsvm.dataset._export import export_dataset
     from mdvsvm.dataset._import import import_labels
     from mdvsvm.dataset._info import describe
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
         Verdict,
         check_labeller,
         read_labels,
+        with_plain_spaces,
     )
     from mdvsvm.dataset._merge import merge_datasets
     from mdvsvm.dataset._sampling import sample_blocks

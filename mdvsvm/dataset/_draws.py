@@ -30,9 +30,8 @@ def says_unsure(table: Table, row: Row) -> bool:
 
 
 def write_draws(folder: Path, blocks: Iterable[str], unsure: Collection[str]) -> None:
-    if unsure or (folder / DRAWS_FILE).exists():
-        rows = ((block, UNSURE if block in unsure else RANDOM) for block in blocks)
-        write_text(folder / DRAWS_FILE, csv_text([("block", "draw"), *rows]))
+    rows = ((block, UNSURE if block in unsure else RANDOM) for block in blocks)
+    write_text(folder / DRAWS_FILE, csv_text([("block", "draw"), *rows]))
 
 
 def read_set_aside(folder: Path, sources: Iterable[str]) -> frozenset[str]:

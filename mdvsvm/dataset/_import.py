@@ -4,14 +4,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mdvsvm._base import StrPath, atomic_folder, check_output_folder
+from mdvsvm._base import StrPath, check_output_folder, locked_folder
+from mdvsvm._text import read_any_json
 from mdvsvm.dataset._exported_draws import with_exported_draws
 from mdvsvm.dataset._import_csv import read_label_csv
-from mdvsvm.dataset._import_folders import read_patch_folders
+from mdvsvm.dataset._import_folders import has_class_folders, read_patch_folders
 from mdvsvm.dataset._import_label_studio import annotations_in_json, read_annotations
+from mdvsvm.dataset._import_labelme import is_labelme, read_labelme, read_labelme_folder
 from mdvsvm.dataset._imported import Imported
 from mdvsvm.dataset._journal import Change, Journal
-from mdvsvm.dataset._labels import WITHDRAWN, Labels, check_labeller
+from mdvsvm.dataset._labels import WITHDRAWN, Labels, check_labeller, with_plain_spaces
 from mdvsvm.dataset._store import MANIFEST, add_patches, open_dataset
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.media import ReadOptions
@@ -35,33 +37,37 @@ def import_labels(
     images: StrPath | None = None,
     options: ReadOptions | None = None,
 ) -> ImportCounts:
-    """Add label CSVs, Label Studio exports and patch folders to `folder`, which may be new.
+    """Add label CSVs, Label Studio's and labelme's files and patches to `folder`, which may be new.
 
     `labeller` and `kind` hold where a row names none. The default is the input's own name.
     """
     folder = Path(folder)
     check_output_folder(folder, MANIFEST)
-    is_new = not (folder / MANIFEST).exists()
-    known = {} if is_new else open_dataset(folder).blocks
+    known = open_dataset(folder).blocks if (folder / MANIFEST).exists() else {}
     if labeller is not None:
-        check_labeller(labeller)
+        check_labeller(labeller := with_plain_spaces(labeller))
     items: list[Imported] = []
     for path in map(Path, inputs):
         if (path / MANIFEST).is_file():
             raise MdvsvmError(f"{path} is a data set: join it with `mdvsvm dataset merge`")
-        pictures = Path(images or path.parent)
+        given_images = Path(images) if images else None
+        pictures, own_name = given_images or path.parent, path.resolve().stem
         if path.is_dir():
-            found = with_exported_draws(read_patch_folders(path), path)
-        elif path.suffix.lower() == ".json":
-            found = read_annotations(path, annotations_in_json(path), known, pictures, labeller)
-        else:
+            found = [] if has_class_folders(path) else read_labelme_folder(path, given_images)
+            found = found or with_exported_draws(read_patch_folders(path), path)
+        elif path.suffix.lower() != ".json":
             found = read_label_csv(path, known, pictures, options, labeller)
-        default_name = labeller or path.resolve().stem
-        items += [item._replace(labeller=item.labeller or default_name) for item in found]
-    if not is_new:
+        elif is_labelme(content := read_any_json(path)):
+            found = [read_labelme(path, content, given_images, path.parent)]
+            own_name = path.resolve().parent.name or own_name  # each patch has a file of its own
+        else:
+            annotations = annotations_in_json(path, content)
+            found = read_annotations(path, annotations, known, pictures, labeller)
+        for item in found:
+            name = with_plain_spaces(item.labeller or labeller or own_name)
+            items.append(item._replace(labeller=name))
+    with locked_folder(folder):
         return _store(folder, items, kind)
-    with atomic_folder(folder) as staging:
-        return _store(staging, items, kind)
 
 
 def _store(folder: Path, items: list[Imported], kind: str | None) -> ImportCounts:
@@ -76,8 +82,8 @@ def _store(folder: Path, items: list[Imported], kind: str | None) -> ImportCount
         (item.patch for item in items if item.patch),
         unsure=(item.block for item in items if item.is_unsure),
         set_aside=(item.set_aside for item in items if item.set_aside),
+        entries=journal.dated(changes, kinds),
     )
-    journal.write(changes, kinds)
     replaced = sum(before[change] != WITHDRAWN for change in changes)
     return ImportCounts(
         new_blocks,

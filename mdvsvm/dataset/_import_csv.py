@@ -100,7 +100,7 @@ def _find_blocks(
     by_place = defaultdict(list)
     for block in known.values():
         by_place[block.source, _Place(block.frame, block.x, block.y, block.size)].append(block.id)
-    find_picture = cache(lambda name: _find_picture(name, images))
+    picture_named = cache(lambda name: find_picture(name, images))
     found: dict[int, str | Patch] = {}
     to_cut: dict[Path, list[tuple[Row, _Place]]] = defaultdict(list)
     for row in table.rows:
@@ -110,7 +110,7 @@ def _find_blocks(
         elif not (image and _PLACE_COLUMNS.issubset(table.columns)):
             cause = f"the data set has no block {identifier!r}" if identifier else "names no block"
             raise table.error(row, cause)
-        elif picture := find_picture(image):
+        elif picture := picture_named(image):
             to_cut[picture].append((row, _place(table, row)))
         elif len(sampled := by_place[image, _place(table, row)]) == 1:
             found[row.line] = sampled[0]
@@ -136,7 +136,7 @@ def _place(table: Table, row: Row) -> _Place:
     return place
 
 
-def _find_picture(name: str, images: Path) -> Path | None:
+def find_picture(name: str, images: Path) -> Path | None:
     """As written; else as Windows means it, with backslashes and in any letter case."""
     if os.path.isfile(images / name):
         return (images / name).resolve()

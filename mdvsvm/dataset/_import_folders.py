@@ -29,6 +29,10 @@ def read_patch_folders(root: Path) -> list[Imported]:
     ]
 
 
+def has_class_folders(root: Path) -> bool:
+    return any(_class_folder(path, root) for path in root.rglob("*"))
+
+
 def _class_folder(path: Path, root: Path) -> str | None:
     names = [root.resolve().name, *path.relative_to(root).parts[:-1]]
     nearest_first = map(standard_class_name, reversed(names))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mdvsvm._base import check_dataset_size, track
-from mdvsvm._text import Table, read_any_json
+from mdvsvm._text import Table
 from mdvsvm.dataset._import_folders import read_patch
 from mdvsvm.dataset._import_patch_files import PatchFiles
 from mdvsvm.dataset._imported import Imported
@@ -17,6 +17,7 @@ from mdvsvm.media import PICTURE_SUFFIXES, distinct_names
 
 _LABELS = (*CLASS_NAMES, SKIP)
 _USUAL_FIELD = "choice"  # in Label Studio's template for classifying pictures
+_NO_NAME = ""  # of an answer whose control is not named, as a script may write it
 _BOOKKEEPING = {
     "id",
     "annotation_id",
@@ -46,8 +47,7 @@ def annotations_in_table(table: Table) -> list[Annotation]:
     return [_flat(f"{table.path}, line {row.line}", row.cells) for row in table.rows]
 
 
-def annotations_in_json(path: Path) -> list[Annotation]:
-    content = read_any_json(path)
+def annotations_in_json(path: Path, content: Any) -> list[Annotation]:
     annotations: list[Annotation] = []
     for number, task in enumerate(content if isinstance(content, list) else [content], 1):
         origin = f"{path}, task {number}"
@@ -74,11 +74,15 @@ def _of_task(origin: str, task: dict[str, Any]) -> Iterator[Annotation]:
     """The task's data may hold a class, and its predictions do, but neither is anyone's label."""
     data = {name: value for name, value in task["data"].items() if _is_picture(value)}
     for annotation in task.get("annotations") or task.get("completions") or [{}]:
-        answers = {}
+        answers: dict[str, Any] = {}
         for result in annotation.get("result") or []:
             if result["type"] == "choices":
                 chosen = result["value"]["choices"]
-                answers[result["from_name"]] = chosen[0] if len(chosen) == 1 else chosen or ""
+                name = str(result.get("from_name") or _NO_NAME)
+                answer = chosen[0] if isinstance(chosen, list) and len(chosen) == 1 else chosen
+                if _is_label(answers.get(name)) and answer != answers[name]:
+                    answer = [answers[name], answer] if _is_label(answer) else answers[name]
+                answers[name] = answer or ""
             elif result["type"].endswith("labels"):
                 raise MdvsvmError(f"{origin} labels a region: only whole patches can be imported")
         who = annotation.get("completed_by") or ""
@@ -107,6 +111,8 @@ def read_annotations(
     if not annotations:
         raise MdvsvmError(f"{path} holds no tasks")
     check_dataset_size(len(annotations), str(path))
+    if not any(_is_picture(value) for each in annotations for value in each.fields.values()):
+        raise MdvsvmError(f"{path} names no picture file as Label Studio's or labelme's files do")
     field = _label_field(path, annotations)
     labels = [_label(annotation, field) for annotation in annotations]
     annotators = {annotation.annotator for annotation in annotations} - {""}
@@ -130,7 +136,8 @@ def read_annotations(
 
 
 def _label_field(path: Path, annotations: list[Annotation]) -> str:
-    names = sorted({name for a in annotations for name, one in a.fields.items() if _is_label(one)})
+    holding = {name for a in annotations for name, one in a.fields.items() if _is_label(one)}
+    names = sorted(holding - {_NO_NAME} or holding)
     if len(names) > 1 and _USUAL_FIELD not in names:
         raise MdvsvmError(
             f"{path}: {' and '.join(names)} each hold classes: name the right one {_USUAL_FIELD}"
@@ -149,7 +156,7 @@ def _label_field(path: Path, annotations: list[Annotation]) -> str:
 
 
 def _label(annotation: Annotation, field: str) -> str:
-    value = annotation.fields.get(field) or ""
+    value = annotation.fields.get(field) or annotation.fields.get(_NO_NAME) or ""
     if annotation.is_skipped:
         return SKIP
     if value and not _is_label(value):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvsvm.dataset._agreement import cohen_kappa, fleiss_kappa
+from mdvsvm.dataset._description import fitting_description
 from mdvsvm.dataset._labels import SKIP, Labels, read_labels
 from mdvsvm.dataset._store import Dataset
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
@@ -27,7 +28,7 @@ def describe(dataset: Dataset) -> dict[str, Any]:
     states = np.array([_state(labels, block.id) for block in blocks], str)
     sizes = np.array([block.size for block in blocks])
     return {
-        "description": dataset.description,
+        "description": fitting_description(dataset.description, labels),
         "sources": len(dataset.sources),
         "set_aside": sorted(dataset.set_aside),
         "unsure": len(dataset.unsure),

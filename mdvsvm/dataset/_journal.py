@@ -65,6 +65,10 @@ class Journal:
 
     def write(self, changes: Iterable[Change], kinds: Mapping[str, str]) -> None:
         """On disk when this returns; in `labels` after the next `refresh`."""
+        if entries := self.dated(changes, kinds):
+            append_entries(self._folder, entries)
+
+    def dated(self, changes: Iterable[Change], kinds: Mapping[str, str]) -> list[Entry]:
         now, entries = datetime.now(UTC), []
         last_times: dict[str, datetime] = {}
         for change in changes:
@@ -74,8 +78,7 @@ class Journal:
             last_times[stream] = max(now, last + timedelta(microseconds=1))
             time = last_times[stream].strftime(_TIME_FORMAT)
             entries.append(Entry(*change, kinds[change.labeller], time))
-        if entries:
-            append_entries(self._folder, entries)
+        return entries
 
     def recent_blocks(self, labeller: str) -> list[str]:
         """The blocks that this labeller touched last, the latest first."""

@@ -4,6 +4,8 @@ import csv
 import hashlib
 import os
 import re
+import shutil
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,8 +13,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from filelock import FileLock
-
+from mdvsvm._base import blaming, locked_folder
 from mdvsvm._text import csv_text, from_safe_cell
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.features import CLASS_NAMES
@@ -40,6 +41,11 @@ class Entry(NamedTuple):
     time: str  # UTC, in a form that sorts as text; it comes last, so a torn line never parses
 
 
+def with_plain_spaces(name: str) -> str:
+    """A no-break space, which some keyboards type unasked, and its kin count as a space."""
+    return "".join(" " if unicodedata.category(each) == "Zs" else each for each in name)
+
+
 def check_labeller(name: str) -> None:
     if not name or name != name.strip() or not name.isprintable() or len(name) > MAX_NAME_LENGTH:
         raise MdvsvmError(
@@ -56,19 +62,35 @@ def label_file(folder: Path, labeller: str) -> Path:
 
 def append_entries(folder: Path, entries: Iterable[Entry]) -> None:
     """Add entries to their labellers' files. They are on disk when this returns."""
+    by_labeller = _by_labeller(entries)
+    with locked_folder(folder):
+        for labeller, own in by_labeller.items():
+            with blaming(path := label_file(folder, labeller)):
+                _append(path, csv_text(own))
+
+
+def stage_entries(folder: Path, staging: Path, entries: Iterable[Entry]) -> None:
+    """Write to `staging` the label files of `folder` that gain entries, as they then are."""
+    for labeller, own in _by_labeller(entries).items():
+        present, staged = label_file(folder, labeller), label_file(staging, labeller)
+        if present.exists():
+            staged.parent.mkdir(exist_ok=True)
+            shutil.copyfile(present, staged)
+        _append(staged, csv_text(own))
+
+
+def _by_labeller(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
     by_labeller: dict[str, list[Entry]] = {}
     for entry in entries:
         check_labeller(entry.labeller)
         if not _is_whole(entry):
             raise MdvsvmError(f"not a valid label: {tuple(entry)}")
         by_labeller.setdefault(entry.labeller, []).append(entry)
-    (folder / "labels").mkdir(exist_ok=True)
-    with FileLock(folder / ".lock"):
-        for labeller, own in by_labeller.items():
-            _append(label_file(folder, labeller), csv_text(own))
+    return by_labeller
 
 
 def _append(path: Path, text: str) -> None:
+    path.parent.mkdir(exist_ok=True)
     with path.open("ab+") as stream:
         is_new = stream.tell() == 0
         if is_new:
@@ -99,7 +121,7 @@ def _is_whole(entry: Entry) -> bool:
 
 
 def label_files(folder: Path) -> list[Path]:
-    return sorted((folder / "labels").glob("[!.]*.csv"))
+    return sorted(filter(Path.is_file, (folder / "labels").glob("[!.]*.csv")))
 
 
 def read_entries(folder: Path) -> list[Entry]:

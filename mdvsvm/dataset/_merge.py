@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mdvsvm._base import StrPath, atomic_folder, check_output_folder, refuse_overwriting, track
-from mdvsvm.dataset._labels import Entry, Labels, append_entries, oldest_first, read_entries
+from mdvsvm._base import StrPath, check_output_folder, locked_folder, refuse_overwriting, track
+from mdvsvm.dataset._description import merged_description
+from mdvsvm.dataset._labels import Entry, Labels, oldest_first, read_entries
 from mdvsvm.dataset._store import MANIFEST, Dataset, add_patches, open_dataset
 from mdvsvm.errors import MdvsvmError, warn
 
@@ -24,15 +25,11 @@ def merge_datasets(inputs: Sequence[StrPath], output: StrPath) -> Merged:
     refuse_overwriting(output, inputs)
     check_output_folder(output, MANIFEST)
     datasets = [open_dataset(path) for path in track(inputs, "Opening", len(inputs))]
-    entries = _new_entries(datasets, Path(output))
-    if (Path(output) / MANIFEST).exists():
-        return _add(Path(output), datasets, entries)
-    with atomic_folder(output) as staging:
-        return _add(staging, datasets, entries)
+    with locked_folder(output):
+        return _add(Path(output), datasets)
 
 
-def _new_entries(datasets: list[Dataset], output: Path) -> list[Entry]:
-    present = read_entries(output)
+def _new_entries(datasets: list[Dataset], present: list[Entry]) -> list[Entry]:
     seen, so_far, new = set(present), Labels(present), []
     for dataset in track(datasets, "Reading labels", len(datasets)):
         for entry in read_entries(dataset.folder):
@@ -46,13 +43,19 @@ def _new_entries(datasets: list[Dataset], output: Path) -> list[Entry]:
     return oldest_first(new)
 
 
-def _add(folder: Path, datasets: list[Dataset], entries: list[Entry]) -> Merged:
+def _add(folder: Path, datasets: list[Dataset]) -> Merged:
+    present = read_entries(folder)
+    entries = _new_entries(datasets, present)
+    parts = [open_dataset(folder), *datasets] if (folder / MANIFEST).exists() else datasets
     patches = (dataset.patch(block) for dataset in datasets for block in dataset.blocks.values())
-    description = " ".join(dict.fromkeys(d.description for d in datasets if d.description))
+    description = merged_description(
+        (part.description for part in parts), Labels(present + entries)
+    )
     unsure = (block for dataset in datasets for block in dataset.unsure)
     set_aside = (source for dataset in datasets for source in dataset.set_aside)
-    new_blocks = add_patches(folder, patches, description, unsure=unsure, set_aside=set_aside)
-    append_entries(folder, entries)
+    new_blocks = add_patches(
+        folder, patches, description, unsure=unsure, set_aside=set_aside, entries=entries
+    )
     if any(dataset.set_aside for dataset in datasets):
         _warn_of_other_names(open_dataset(folder), datasets)
     return Merged(new_blocks, len(entries))

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from filelock import FileLock
 
-from mdvsvm._base import StrPath
+from mdvsvm._base import StrPath, locked_folder
 from mdvsvm.dataset._draws import write_set_aside
 from mdvsvm.dataset._store import Dataset, open_dataset
 from mdvsvm.errors import MdvsvmError, warn
@@ -27,7 +26,7 @@ def set_pictures_aside(
     dataset = open_dataset(folder)
     if not pictures and share is None:
         return dataset
-    with FileLock(dataset.folder / ".lock"):
+    with locked_folder(folder):
         dataset = open_dataset(folder)
         sources = dataset.sources
         if unknown := set(pictures) - sources:

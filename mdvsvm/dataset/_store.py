@@ -9,10 +9,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from filelock import FileLock
 from numpy.typing import NDArray
 
-from mdvsvm._base import StrPath, atomic_file, atomic_folder, check_dataset_size, write_text
+from mdvsvm._base import (
+    StrPath,
+    atomic_folder,
+    check_dataset_size,
+    is_marked,
+    write_npy,
+    write_text,
+)
 from mdvsvm._text import (
     check_format_version,
     csv_text,
@@ -22,6 +28,7 @@ from mdvsvm._text import (
     write_json,
 )
 from mdvsvm.dataset._draws import read_set_aside, read_unsure, write_draws, write_set_aside
+from mdvsvm.dataset._labels import Entry, stage_entries
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES
 from mdvsvm.media import Plane
@@ -97,7 +104,7 @@ class Dataset:
 
 def open_dataset(folder: StrPath) -> Dataset:
     folder = Path(folder)
-    if not (folder / MANIFEST).is_file():
+    if not is_marked(folder, MANIFEST):
         raise MdvsvmError(f"{folder} is not a data set: it has no {MANIFEST} (see `mdvsvm sample`)")
     manifest = read_json(folder / MANIFEST)
     check_format_version(manifest.get("format_version"), FORMAT_VERSION, "data set", folder)
@@ -141,7 +148,7 @@ def _map_patches(folder: Path, size: int, count: int) -> Plane:
         patches = np.load(path, mmap_mode="r", allow_pickle=False)
     except (OSError, ValueError, EOFError) as error:
         raise MdvsvmError(f"{path} is missing or damaged: {error}") from None
-    # More patches than rows is what an interrupted addition leaves, and does no harm.
+    # More patches than rows is what an addition under way can show, and does no harm.
     if patches.shape[1:] != (side, side) or len(patches) < count or patches.dtype.kind != "u":
         raise MdvsvmError(f"{path} does not hold the {count} patches that blocks.csv lists")
     return np.asarray(patches[:count])
@@ -165,45 +172,43 @@ def add_patches(
     *,
     unsure: Iterable[str] = (),
     set_aside: Iterable[str] = (),
+    entries: Iterable[Entry] = (),
 ) -> int:
-    """Add blocks to a data set, making it if need be. Returns how many were not in it yet.
+    """Add blocks and labels to a data set, all or none, making it if need be.
 
-    The ids in `unsure` and the sources in `set_aside` join those that the data set has.
+    Returns how many blocks were not in it yet. The ids in `unsure` and the sources in `set_aside`
+    join those that the data set has. A `description` replaces its own.
     """
-    folder, unsure, set_aside = Path(folder), frozenset(unsure), frozenset(set_aside)
-    unique: dict[str, Patch] = {}
+    folder, unique = Path(folder), dict[str, Patch]()
     for patch in patches:
         unique.setdefault(patch.block.id, patch)
-    if not (folder / MANIFEST).exists():
-        with atomic_folder(folder) as staging:
-            write_draws(staging, unique, unsure)
-            write_set_aside(staging, set_aside & {p.block.source for p in unique.values()})
-            _write_blocks(staging, list(unique.values()))
-            manifest = {"format_version": FORMAT_VERSION, "description": description}
-            write_json(staging / MANIFEST, manifest)
-        return len(unique)
-    with FileLock(folder / ".lock"):
-        dataset = open_dataset(folder)
-        new = [patch for key, patch in unique.items() if key not in dataset.blocks]
-        # These go first, so that no block is ever there without them.
-        if new or not unsure <= dataset.unsure:
-            write_draws(folder, dataset.blocks | unique, dataset.unsure | unsure)
-        set_aside &= dataset.sources | {patch.block.source for patch in new}
-        if not set_aside <= dataset.set_aside:
-            write_set_aside(folder, dataset.set_aside | set_aside)
-        if new:
-            _write_blocks(folder, [*map(dataset.patch, dataset.blocks.values()), *new])
+    with atomic_folder(folder, MANIFEST) as staging:
+        is_new = not (folder / MANIFEST).exists()
+        old = Dataset(folder, "", {}, {}, {}) if is_new else open_dataset(folder)
+        new = [patch for key, patch in unique.items() if key not in old.blocks]
+        all_unsure = old.unsure.union(unsure)
+        if all_unsure and (new or all_unsure != old.unsure):
+            write_draws(staging, old.blocks | unique, all_unsure)
+        sources = old.sources | {patch.block.source for patch in new}
+        if not (wanted := sources.intersection(set_aside)) <= old.set_aside:
+            write_set_aside(staging, old.set_aside | wanted)
+        if new or is_new:
+            check_dataset_size(len(old.blocks) + len(new), str(folder))
+            _write_blocks(staging, [*map(old.patch, old.blocks.values()), *new])
+        if is_new or description not in ("", old.description):
+            manifest = (
+                {"format_version": FORMAT_VERSION} if is_new else read_json(folder / MANIFEST)
+            )
+            write_json(staging / MANIFEST, manifest | {"description": description})
+        stage_entries(folder, staging, entries)
     return len(new)
 
 
 def _write_blocks(folder: Path, patches: list[Patch]) -> None:
-    check_dataset_size(len(patches), str(folder))
-    # Pixels before the table, and old rows first: the data set is whole at every moment.
     for size in BLOCK_SIZES:
         chosen = [patch for patch in patches if patch.block.size == size]
         is_deep = any(patch.block.bit_depth > 8 for patch in chosen)
         side = size + 2 * MARGIN_PIXELS
         stack = np.array([patch.pixels for patch in chosen], "<u2" if is_deep else "u1")
-        with atomic_file(folder / f"patches{size}.npy") as staging:
-            np.save(staging, stack.reshape(-1, side, side), allow_pickle=False)
+        write_npy(folder / f"patches{size}.npy", stack.reshape(-1, side, side))
     write_text(folder / "blocks.csv", csv_text([Block._fields, *(p.block for p in patches)]))

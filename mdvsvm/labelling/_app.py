@@ -3,7 +3,7 @@
 import json
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -12,7 +12,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from mdvsvm._base import shipped_path
-from mdvsvm.dataset import Change
+from mdvsvm.dataset import Change, with_plain_spaces
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.labelling._access import refusal
 from mdvsvm.labelling._cards import Json
@@ -41,6 +41,8 @@ def _field(body: object, name: str, kind: type[_Value]) -> _Value:
     value = body.get(name) if isinstance(body, dict) else None
     if not isinstance(value, kind):
         raise MdvsvmError(f"the request needs {name!r}, of type {kind.__name__}")
+    if name == "labeller":
+        return cast(_Value, with_plain_spaces(str(value)))
     return value
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from mdvsvm.dataset import (
     Labels,
     check_labeller,
     open_dataset,
+    with_plain_spaces,
 )
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
@@ -45,7 +46,9 @@ class Desk:
 
     def __init__(self, folder: Path, settings: DeskSettings) -> None:
         if settings.labeller is not None:
-            check_labeller(settings.labeller)
+            name = with_plain_spaces(settings.labeller)
+            check_labeller(name)
+            settings = replace(settings, labeller=name)
         self.settings = settings
         self.dataset = open_dataset(folder)
         if not os.access(folder, os.W_OK):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mdvsvm import _core
-from mdvsvm._base import StrPath, shipped_path
+from mdvsvm._base import StrPath, is_marked, shipped_path
 from mdvsvm._text import check_format_version, read_json
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, FEATURE_SETS, FeatureSet, measure_blocks
@@ -124,7 +124,7 @@ def _shipped_model(name: str) -> Model:
 
 
 def _read_model(folder: Path) -> Model:
-    if not (folder / MANIFEST).is_file():
+    if not is_marked(folder, MANIFEST):
         others = "" if folder.exists() else f". Shipped models: {', '.join(shipped_models())}"
         raise MdvsvmError(f"{folder} is not a model folder: it has no {MANIFEST}{others}")
     info = read_json(folder / MANIFEST)

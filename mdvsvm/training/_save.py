@@ -38,6 +38,7 @@ from mdvsvm.model import (
 from mdvsvm.training._core_svm import as_core_svm
 from mdvsvm.training._onnx import svm_graph, write_graph
 from mdvsvm.training._proof import check_export
+from mdvsvm.training._seen_blocks import SEEN_BLOCKS_FILE
 from mdvsvm.training._stock_onnx import stand_ins, stock_graph
 
 _LIBRARIES = ("mdvsvm", "scikit-learn", "skl2onnx", "onnx", "onnxruntime")
@@ -57,7 +58,7 @@ def save_model(
     steps = {size: list(_steps(classifiers[size])) for size in BLOCK_SIZES}
     chosen_set = _feature_set(steps, features)
     checked = {size: _checked(steps[size], chosen_set, size) for size in BLOCK_SIZES}
-    with atomic_folder(folder, MANIFEST, obsolete=["report.html"]) as staging:
+    with atomic_folder(folder, MANIFEST, obsolete=["report.html", SEEN_BLOCKS_FILE]) as staging:
         info = {
             "format_version": FORMAT_VERSION,
             "feature_set": chosen_set.name,

@@ -7,9 +7,9 @@ import numpy as np
 
 from mdvsvm._base import StrPath, shipped_path
 from mdvsvm.dataset import (
+    TIE,
     Block,
     LabelledBlocks,
-    content_hash,
     labelled_blocks,
     open_dataset,
     read_labels,
@@ -17,6 +17,7 @@ from mdvsvm.dataset import (
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
 from mdvsvm.model import Model, load_model
+from mdvsvm.training._seen_blocks import doubt_of_score
 from mdvsvm.training._tally import Tally, tally
 
 
@@ -47,13 +48,14 @@ def score_model(
         if not set_aside and (opened.unsure or opened.set_aside):
             where = " among those that are random and not set aside"
         raise MdvsvmError(f"{opened.folder} has no block with a verdict{where}: label it first")
-    trained_on = loaded.info.get("dataset")
-    if (
-        only is None
-        and isinstance(trained_on, dict)
-        and trained_on.get("sha256") == content_hash(sets)
-    ):
-        warn("the model was trained on this data set, so the scores flatter it")
+    scored = {
+        block.id
+        for each in sets
+        for block, counts in zip(each.blocks, each.is_random & (each.classes != TIE), strict=True)
+        if counts and (only is None or only(block))
+    }
+    if doubt := doubt_of_score(loaded, sets, scored, labels, set_aside or only is not None):
+        warn(doubt)
     return {
         "model": str(loaded.folder),
         "labellers": dict(sorted(labels.kinds.items())),

@@ -22,6 +22,7 @@ from mdvsvm.dataset import (
     TIE,
     LabelledBlocks,
     content_hash,
+    fitting_description,
     labelled_blocks,
     open_dataset,
     read_labels,
@@ -49,6 +50,7 @@ from mdvsvm.training._examples import COSTS_BY_SIZE, Examples
 from mdvsvm.training._held_out import Answers, joined_answers, learning_curve, run_fold
 from mdvsvm.training._scoring import check_enough_labels, plan_holdout, summarise
 from mdvsvm.training._search import MOST_SEARCH_BLOCKS, SearchSpace, search_and_fit
+from mdvsvm.training._seen_blocks import write_seen_blocks
 from mdvsvm.training._summary import sampling_notes
 
 _LIBRARIES = ("mdvsvm", "numpy", "scikit-learn", "optuna", "skl2onnx", "onnx", "onnxruntime")
@@ -98,7 +100,7 @@ def train(
             "sizes": sizes,
             "dataset": {
                 "sha256": content_hash(sets),
-                "description": opened.description,
+                "description": fitting_description(opened.description, labels),
                 "sources": len({block.source for labelled in sets for block in labelled.blocks}),
                 "sources_set_aside": len(opened.set_aside),
                 "labellers": dict(sorted(labels.kinds.items())),
@@ -107,6 +109,7 @@ def train(
             "versions": {name: version(name) for name in _LIBRARIES},
         }
         write_json(staging / MANIFEST, info)
+        write_seen_blocks(staging, sets)
         write_report(staging / "report.html", info, sets, answers)
     for note in sampling_notes(info):
         say(note)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from PIL import Image
 from mdvsvm import MdvsvmError
 from mdvsvm.dataset import export_dataset, import_labels, open_dataset, read_labels
 from support import photo, run
+from support.datasets import with_wrong_types
 
 pytestmark = pytest.mark.filterwarnings("error::mdvsvm.MdvsvmWarning")
 PATCHES = {
@@ -146,3 +148,27 @@ def test_a_fault_names_its_task_and_nothing_is_written(tmp_path, second, link, m
     with pytest.raises(MdvsvmError, match=f"a.json, task 2.*{message}"):
         import_labels([export], tmp_path / "set")
     assert not (tmp_path / "set").exists()
+
+
+@pytest.mark.parametrize("nameless", [[0], [0, 1, 2]])
+def test_an_answer_needs_no_controls_name(tmp_path, nameless):
+    answers = [[annotation(1, name)] for name in ("Plain", "Texture", "Edge")]
+    for task in nameless:
+        answers[task][0]["result"][0]["from_name"] = None
+    write_json(tmp_path / "a.json", *answers)
+    import_labels([tmp_path / "a.json"], tmp_path / "blocks", labeller="a")
+    given = read_labels(tmp_path / "blocks").by_block
+    blocks = open_dataset(tmp_path / "blocks").blocks.values()
+    assert {b.size: given[b.id]["a"] for b in blocks} == {8: "plain", 16: "texture", 32: "edge"}
+
+
+def test_no_value_of_the_wrong_type_crashes_or_changes_a_class(tmp_path):
+    write_json(tmp_path / "a.json", [annotation({"id": 1}, "Plain")], links=LINKS[:1])
+    for number, content in enumerate(
+        with_wrong_types(json.loads((tmp_path / "a.json").read_text()))
+    ):
+        (tmp_path / "a.json").write_text(json.dumps(content))
+        with suppress(MdvsvmError):
+            import_labels([tmp_path / "a.json"], tmp_path / "blocks", labeller=str(number))
+    [given] = read_labels(tmp_path / "blocks").by_block.values()
+    assert set(given.values()) == {"plain"}

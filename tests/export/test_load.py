@@ -52,3 +52,10 @@ def test_the_headers_carry_the_packages_version():
     header = (ROOT / "cpp" / "include" / "mdvsvm.h").read_text()
     parts = re.findall(r"#define MDVSVM_VERSION_\w+ (\d+)", header)
     assert parts == re.findall(r"\d+", mdvsvm.__version__)[:3]
+
+
+@pytest.mark.parametrize("option", ["--load", "--cpp"])
+def test_lists_by_content_are_not_left_out_without_a_word(tmp_path, option):
+    said = run("export", "--profile", "tuned", option, tmp_path).stderr
+    assert re.search(r"warning: the lists by content .*screen.* are left out", said)
+    assert run("export", "--profile", "paper", option, tmp_path).stderr == ""

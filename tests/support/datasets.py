@@ -18,3 +18,15 @@ def thinned(folder, step, keeps_set_aside=True):
     add_patches(folder, patches, unsure=shipped.unsure, set_aside=shipped.set_aside)
     append_entries(folder, (entry for entry in read_entries(SHIPPED) if entry.block in blocks))
     return folder
+
+
+def with_wrong_types(content):
+    """Copies of some JSON, each with one value replaced."""
+    yield from (None, 1.5, "", [], {}, [None])
+    if isinstance(content, dict):
+        for key, value in content.items():
+            yield from (content | {key: other} for other in with_wrong_types(value))
+    elif isinstance(content, list):
+        for index, value in enumerate(content):
+            for other in with_wrong_types(value):
+                yield [*content[:index], other, *content[index + 1 :]]

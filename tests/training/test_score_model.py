@@ -2,6 +2,7 @@ import json
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from sklearn.metrics import confusion_matrix
 from sklearn.tree import DecisionTreeClassifier
@@ -11,6 +12,7 @@ from mdvsvm.dataset import content_hash, labelled_blocks, load_table, open_datas
 from mdvsvm.training import score_model
 from support import ROOT, run
 from support.classifiers import NAMES, SIZES, fitted, stock_folder
+from support.datasets import thinned
 
 STORED = ROOT / "tests" / "stored" / "v1" / "dataset"
 
@@ -45,7 +47,8 @@ def test_the_table_and_a_choice_of_blocks():
     text = run("dataset", "score", STORED, "--model", STORED.parent / "model").stdout
     assert "All 100.0 % 6 0" in " ".join(text.split())
     assert "model-pass-1 (model)" in text
-    scores = score_model(STORED, only=lambda block: block.size == 16)
+    with pytest.warns(mdvsvm.MdvsvmWarning, match="2 of the 2 scored"):
+        scores = score_model(STORED, only=lambda block: block.size == 16)
     assert [each["blocks"] for each in scores["sizes"].values()] == [0, 2, 0]
 
 
@@ -55,6 +58,25 @@ def test_a_model_is_not_scored_on_its_own_blocks_without_a_word():
     model = replace(mdvsvm.load_model(), info={"dataset": {"sha256": digest}})
     with pytest.warns(mdvsvm.MdvsvmWarning, match="trained on this data set"):
         score_model(STORED, model)
+
+
+@pytest.mark.filterwarnings("error::mdvsvm.MdvsvmWarning")
+def test_training_blocks_are_known_again_in_another_data_set(tmp_path, trained, small_dataset):
+    model, others = trained("linear", "ovo"), thinned(tmp_path / "others", 6)
+    table = load_table(others).query("is_random and not is_set_aside")
+    pixels, own = open_dataset(others), open_dataset(small_dataset).blocks
+    seen = [key for key in pixels.blocks if key in own and key in set(table["id"])]
+    seen = [key for key in seen if np.ptp(pixels.pixels(pixels.blocks[key]))]
+    with pytest.warns(mdvsvm.MdvsvmWarning, match=f"{len(seen)} of the {len(table)} scored"):
+        score_model(others, model)
+    score_model(others, model, only=lambda block: block.id not in own)
+    score_model(others, model, set_aside=True)
+
+
+def test_a_model_without_a_record_of_its_blocks_is_doubted(small_dataset):
+    for model in ("v1", replace(mdvsvm.load_model(), info={})):
+        with pytest.warns(mdvsvm.MdvsvmWarning, match="does not record which blocks"):
+            score_model(small_dataset, model)
 
 
 def test_a_set_without_labels_is_refused(tmp_path):
