@@ -1,9 +1,7 @@
-"""How near two passes come to the bit rate asked for, with a profile and without.
-
-Usage: bit_rates.py CLIP... [--encoder E] [--profile P] [--bitrate KBPS ...]
-"""
+"""How near two passes come to the bit rate asked for."""
 
 import argparse
+import itertools
 import tempfile
 from pathlib import Path
 
@@ -16,16 +14,13 @@ parser.add_argument("--profile", default="tuned")
 parser.add_argument("--bitrate", nargs="+", type=int, default=[400, 1200])
 arguments = parser.parse_args()
 
-profiles = dict.fromkeys([arguments.profile, "none"])
-print("clip, kbit/s asked, then the miss in % for", ", ".join(profiles))
+print("clip, kbit/s asked, miss in %")
 with tempfile.TemporaryDirectory() as scratch:
     stream = Path(scratch, f"stream{open_encoder(arguments.encoder).codec.suffixes[-1]}")
-    for clip in arguments.clips:
-        for asked in arguments.bitrate:
-            settings = EncoderSettings(bitrate_kbps=asked, passes=2)
-            summaries = (
-                encode(clip, stream, settings, profile=one, encoder=arguments.encoder, threads=1)
-                for one in profiles
-            )
-            misses = (f"{100 * (each.kilobits_per_second / asked - 1):+.1f}" for each in summaries)
-            print(clip.stem, asked, *misses, sep=", ", flush=True)
+    for clip, asked in itertools.product(arguments.clips, arguments.bitrate):
+        settings = EncoderSettings(bitrate_kbps=asked, passes=2)
+        summary = encode(
+            clip, stream, settings, profile=arguments.profile, encoder=arguments.encoder, threads=1
+        )
+        miss_percent = 100 * (summary.kilobits_per_second / asked - 1)
+        print(f"{clip.stem}, {asked}, {miss_percent:+.1f}", flush=True)

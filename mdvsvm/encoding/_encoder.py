@@ -45,6 +45,11 @@ class Rival(NamedTuple):
     lists: ListRecipe | None = None
     needs_crf: bool = False  # it means something only under the encoder's own rate control
     is_strongest: bool = False  # the one that `tune` must beat
+    not_for: tuple[str, ...] = ()  # the rate controls and GOPs under which the encoder refuses it
+
+    def serves(self, settings: EncoderSettings) -> bool:
+        is_refused = {settings.rate_control, settings.gop_name} & set(self.not_for)
+        return not is_refused and not (self.needs_crf and settings.qp is not None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -183,6 +183,13 @@ def test_evaluate_compares_svtav1s_own_tools_at_av1s_qps(tmp_path):
     assert row.ssim == compare(clips[0], tmp_path / "a.obu", vmaf=False)["ssim"]
 
 
+def test_the_rivals_that_svtav1_refuses_under_a_bit_rate_are_left_out(tmp_path):
+    setup = Setup(encoder="svtav1", bitrates_kbps=(50, 100, 200, 400), preset="10")
+    summary = evaluate(make_clips(tmp_path, 1), tmp_path / "out", setup=setup).summary
+    average = summary["bd_rate_percent"]["auto"]["average"]
+    assert (list(average), summary["failures"]) == (["tune-vq", "matrices", "variance-boost"], [])
+
+
 def test_a_template_measures_an_av1_program_as_the_library_is_measured(tmp_path):
     template, clips = template_in(tmp_path, AV1_TEMPLATE, AV1_PROGRAM), make_clips(tmp_path, 1)
 

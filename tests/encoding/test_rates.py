@@ -160,6 +160,7 @@ CAP = {"max_bitrate_kbps": 6, "buffer_kbits": 6}
         ({"crf": 30, "preset": "slow"}, "svtav1", "'slow' is not a preset of svtav1: use 0, 1"),
         ({"crf": 30, "preset": "6"}, "x265", "'6' is not a preset of x265: use ultrafast"),
         ({"bitrate_kbps": 3, **CAP}, "svtav1", "only with --crf"),
+        ({"bitrate_kbps": 30, "gop": "ai"}, "svtav1", "crashes on a --bitrate in all intra"),
         ({"crf": 30, "gop": "ai", **CAP}, "svtav1", "in --gop ra or auto"),
         *(
             ({"crf": 20, "encoder_options": (("vbv-maxrate", "60"),)}, name, "needs vbv-bufsize")

@@ -94,6 +94,8 @@ def svtav1_parameters(task: Task) -> dict[str, str]:
         raise MdvsvmError(f"the SVT-AV1 option {name}={value} {cause}")
     if settings.level < 1:
         raise MdvsvmError("SVT-AV1 takes QP and CRF from 1")
+    if settings.bitrate_kbps and settings.is_intra_only:
+        raise MdvsvmError("SVT-AV1 crashes on a --bitrate in all intra: use --crf or --qp")
     parameters = dict(_GOPS[settings.gop_name])
     if settings.qp is not None:
         parameters |= {"rc": "0", "aq-mode": "0", "qp": str(settings.qp)}
@@ -120,14 +122,17 @@ def announce_unused_buffer(task: Task) -> None:
 def svtav1_rivals() -> dict[str, Rival]:
     matrices: Options = (("enable-qm", "1"), ("qm-min", "4"), ("qm-max", "10"))
     ssim, boost = ("tune", "2"), ("enable-variance-boost", "1")
+    not_for = ("bitrate", "ld")  # as both tunes for SSIM demand
     return {
         "tune-vq": Rival((("tune", "0"),)),
-        "tune-ssim": Rival((ssim,)),
-        "tune-ms-ssim": Rival((("tune", "4"),)),
+        "tune-ssim": Rival((ssim,), not_for=not_for),
+        "tune-ms-ssim": Rival((("tune", "4"),), not_for=not_for),
         "matrices": Rival(matrices),
         "variance-boost": Rival((boost,)),
         "matrices+ssim+boost": Rival(
-            (*matrices, ssim, boost, ("variance-boost-strength", "1")), is_strongest=True
+            (*matrices, ssim, boost, ("variance-boost-strength", "1")),
+            is_strongest=True,
+            not_for=not_for,
         ),
     }
 

@@ -45,8 +45,9 @@ def evaluate(
     known, profiles = encoder.rivals(setup.preset), list(profiles)
     if not profiles:  # an encoder that takes no masks has only its rivals to compare
         profiles, rivals = [encoder.default_profile], rivals or encoder.default_profile == "none"
-    is_fixed_qp = setup.rate_control("auto") == "qp"
-    added = [name for name, one in known.items() if rivals and not (is_fixed_qp and one.needs_crf)]
+    gops = list(gops)
+    uses = [setup.settings(setup.levels[0], gop) for gop in gops or ["auto"]]
+    added = [name for name, one in known.items() if rivals and all(map(one.serves, uses))]
     contenders = contenders_for([*profiles, *added], known)
     if len(contenders) == 1:
         raise MdvsvmError("none is the anchor, and always runs: name a profile to set against it")
