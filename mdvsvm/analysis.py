@@ -1,6 +1,5 @@
 """From a luma plane to classes, energies, offsets and the QP map."""
 
-import itertools
 import os
 import threading
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES
 from mdvsvm.media import Clip, Frame, Plane, as_plane
 from mdvsvm.model import Model, load_model
-from mdvsvm.profile import Profile, content_kinds, load_profile
+from mdvsvm.profile import Profile, load_profile
 
 __all__ = ["Analysis", "analyze"]
 
@@ -152,15 +151,3 @@ def analyze_clip(
     for frame in clip:
         plane = as_plane(frame.luma, clip.format.bit_depth)
         yield frame, analyzer.analyze(plane, clip.format.bit_depth)
-
-
-def with_its_lists(
-    clip: Clip, model: Model, profile: Profile, is_intra_only: bool
-) -> tuple[Clip, Profile]:
-    """The clip, still at its start, and the profile with the lists for its first frame."""
-    if not profile.lists_for:
-        return clip, profile
-    ahead = list(itertools.islice(clip, 2))
-    first = analyze(ahead[0].luma, model, Profile(), clip.format.bit_depth)
-    kinds = content_kinds(first.classes[8], first.energy[8], is_intra_only or len(ahead) == 1)
-    return replace(clip, frames=itertools.chain(ahead, clip)), profile.for_content(kinds)

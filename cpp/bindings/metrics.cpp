@@ -120,7 +120,7 @@ OutputArray<double> ssimulacra2_norms(const RgbArray& reference,
     std::unique_ptr<float[]> planes;
     double* next_norms = norms.data();
     for (const std::array<bool, 3>& wanted : wants_dissimilarity) {
-      require(std::min(pair.width, pair.height) >= kSsimulacra2LeastSide, "a scale is too small");
+      require(std::min(pair.width, pair.height) > 0, "the pictures are empty");
       std::copy(wanted.begin(), wanted.end(), pair.wants_dissimilarity);
       const int width = (pair.width + 1) / 2, height = (pair.height + 1) / 2;
       const ptrdiff_t count = static_cast<ptrdiff_t>(width) * height;

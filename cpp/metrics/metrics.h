@@ -38,8 +38,6 @@ struct RgbPair {
   bool wants_dissimilarity[3];  // of X, Y and B; where it is not wanted, its norms are 0
 };
 
-constexpr int kSsimulacra2LeastSide = 8;
-
 struct Ssimulacra2Norms {
   double values[3][2][3];  // [X, Y, B][1-norm, 4-norm][dissimilarity, added detail, lost detail]
 };
@@ -63,8 +61,8 @@ struct MetricKernels {
   void (*halve)(const PlanePair&, float* reference, float* distorted);
   double (*hvs_m_error)(const PlanePair&);  // over whole 8x8 blocks; needs at least one
   double (*squared_error)(const PlanePair&);
-  // Needs sides of kSsimulacra2LeastSide or more. Also writes each picture's next scale: three
-  // linear planes of half the width and height, rounded up.
+  // Also writes each picture's next scale: three linear planes of half the width and height,
+  // rounded up.
   Ssimulacra2Norms (*ssimulacra2_scale)(const RgbPair&, float* reference, float* distorted);
   void (*to_rgb)(const YuvPicture&, uint16_t* planes);
 };

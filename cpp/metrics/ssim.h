@@ -16,11 +16,13 @@ constexpr float kTaps[6] = {0.00102838008f, 0.00759875814f, 0.0360007721f,
 constexpr float kTwiceC1 = 2 * 2.55f * 2.55f, kTwiceC2 = 2 * 7.65f * 7.65f;
 enum { kSum, kDifference, kSumSquared, kDifferenceSquared, kMoments };
 
-template <class At>
-MDVSVM_INLINE Floats gaussian(At at) {
-  Floats total = at(5) * kTaps[5];
+// `taps` run from the edge of the window to its centre.
+template <int Count, class At>
+MDVSVM_INLINE Floats gaussian(const float (&taps)[Count], At at) {
+  constexpr int kCentre = Count - 1;
+  Floats total = at(kCentre) * taps[kCentre];
   MDVSVM_UNROLL
-  for (int k = 0; k < 5; ++k) total += (at(k) + at(10 - k)) * kTaps[k];
+  for (int k = 0; k < kCentre; ++k) total += (at(k) + at(2 * kCentre - k)) * taps[k];
   return total;
 }
 
@@ -46,7 +48,7 @@ void add_strip_losses(const PlanePair& pair, int left, int columns, SsimMeans& l
     for (int moment = 0; moment < kMoments; ++moment) {
       for (int x = 0; x < columns; x += kLanes) {
         store(&across[y % kSsimWindow][moment][x],
-              gaussian([&](int k) { return load(&row[moment][x + k]); }));
+              gaussian(kTaps, [&](int k) { return load(&row[moment][x + k]); }));
       }
     }
     if (y < kSsimWindow - 1) continue;
@@ -59,7 +61,8 @@ void add_strip_losses(const PlanePair& pair, int left, int columns, SsimMeans& l
       Floats means[kMoments];
       MDVSVM_UNROLL
       for (int moment = 0; moment < kMoments; ++moment) {
-        means[moment] = gaussian([&](int k) { return load(window[k] + moment * kStripWidth + x); });
+        const auto at = [&](int k) { return load(window[k] + moment * kStripWidth + x); };
+        means[moment] = gaussian(kTaps, at);
       }
       const Floats bias = means[kDifference] * means[kDifference], level = means[kSum] + 256.0f;
       const Floats sum_variance = means[kSumSquared] - means[kSum] * means[kSum];

@@ -1,7 +1,6 @@
 // One scale of SSIMULACRA2, Jon Sneyers's metric (Cloudinary, version 2.1).
 //
-// The borders are those of PyPI's ssimulacra2: zeros to the left and right, a mirror above and
-// below. As in ssim.h, it filters the sum and the difference of the pictures, strip by strip.
+// As in ssim.h, it filters the sum and the difference of the pictures, strip by strip.
 #pragma once
 
 #include <initializer_list>
@@ -13,7 +12,12 @@
 namespace mdvsvm {
 namespace {
 
-constexpr int kRadius = kSsimWindow / 2;
+// The reference blurs recursively (Charalampidis, "Recursive Implementation of the Gaussian Filter
+// Using Truncated Cosine Functions"), with zeros all around the picture. At its sigma of 1.5 that
+// filter's response is exactly these nine taps.
+constexpr int kRadius = 4, kBlurWindow = 2 * kRadius + 1;
+constexpr float kBlurTaps[kRadius + 1] = {0.0094143678f, 0.0360111147f, 0.1093353728f,
+                                          0.2129285920f, 0.2646211055f};
 constexpr int kPaddedStripWidth = kStripWidth + 16;  // both margins, in whole vectors
 constexpr float kTwiceStructureConstant = 2 * 0.0009f;
 constexpr float kLeastError = 1e-9f;  // a smaller one's fourth power is subnormal, and so slow
@@ -29,8 +33,8 @@ struct Strip {
 // One channel's last rows, and its errors so far. Columns are summed apart, so that the number of
 // lanes does not change the order.
 struct ChannelWindow {
-  float across[kSsimWindow][kMoments][kStripWidth];
-  float unblurred[kSsimWindow][2][kStripWidth];  // kSum and kDifference
+  float across[kBlurWindow][kMoments][kStripWidth];
+  float unblurred[kBlurWindow][2][kStripWidth];  // kSum and kDifference
   float powers[2][3][kStripWidth];               // first and fourth, of each kind of error
 };
 
@@ -103,11 +107,11 @@ void blur_across(const float* reference, const float* distorted, int y, const St
       store(row[kDifferenceSquared] + x, (a - b) * (a - b));
     }
   }
-  const int slot = y % kSsimWindow;
+  const int slot = y % kBlurWindow;
   for (int moment = 0; moment < Moments; ++moment) {
     for (int x = 0; x < strip.columns; x += kLanes) {
       store(window.across[slot][moment] + x,
-            gaussian([&](int k) { return load(row[moment] + x + k); }));
+            gaussian(kBlurTaps, [&](int k) { return load(row[moment] + x + k); }));
     }
   }
   for (int moment : {kSum, kDifference}) {
@@ -116,15 +120,14 @@ void blur_across(const float* reference, const float* distorted, int y, const St
 }
 
 template <int Moments>
-void add_row_errors(int y, int height, const Strip& strip, ChannelWindow& window) {
-  const float* rows[kSsimWindow];
-  for (int k = 0; k < kSsimWindow; ++k) {
-    const int wanted = y + k - kRadius;
-    const int mirrored =
-        wanted < 0 ? -1 - wanted : wanted < height ? wanted : 2 * height - 1 - wanted;
-    rows[k] = reinterpret_cast<const float*>(&window.across[mirrored % kSsimWindow]);
+void add_row_errors(int y, const Strip& strip, ChannelWindow& window) {
+  const float* rows[kBlurWindow];
+  for (int k = 0; k < kBlurWindow; ++k) {
+    // Slots of rows outside the picture hold zeros.
+    const int slot = (y + k - kRadius + kBlurWindow) % kBlurWindow;
+    rows[k] = reinterpret_cast<const float*>(&window.across[slot]);
   }
-  const auto& centre = window.unblurred[y % kSsimWindow];
+  const auto& centre = window.unblurred[y % kBlurWindow];
   for (int x = 0; x < strip.columns; x += kLanes) {
     const auto add = [&](int kind, Floats value) {
       const Floats error = value > kLeastError ? value : splat(0), square = error * error;
@@ -135,7 +138,8 @@ void add_row_errors(int y, int height, const Strip& strip, ChannelWindow& window
     Floats means[kMoments];
     MDVSVM_UNROLL
     for (int moment = 0; moment < Moments; ++moment) {
-      means[moment] = gaussian([&](int k) { return load(rows[k] + moment * kStripWidth + x); });
+      const auto at = [&](int k) { return load(rows[k] + moment * kStripWidth + x); };
+      means[moment] = gaussian(kBlurTaps, at);
     }
     if constexpr (Moments == kMoments) {
       const Floats bias = means[kDifference] * means[kDifference];
@@ -158,7 +162,8 @@ template <int Moments>
 void advance(const float* reference, const float* distorted, int y, int height, const Strip& strip,
              ChannelWindow& window) {
   if (y < height) blur_across<Moments>(reference, distorted, y, strip, window);
-  if (y >= kRadius) add_row_errors<Moments>(y - kRadius, height, strip, window);
+  if (y >= height) std::memset(window.across[y % kBlurWindow], 0, sizeof window.across[0]);
+  if (y >= kRadius) add_row_errors<Moments>(y - kRadius, strip, window);
 }
 
 void add_strip_errors(const RgbPair& pair, const Strip& strip, float* const* halved,

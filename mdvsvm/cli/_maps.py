@@ -81,6 +81,9 @@ def scaling_list(
         typer.Option("--for", metavar="INPUT", help="Write the lists that it has for this input."),
     ] = None,
     model: opt.ModelPath = None,
+    frames: opt.Frames = None,
+    size: opt.Size = None,
+    pix_fmt: opt.PixFmt = None,
 ) -> None:
     """Write a profile's scaling lists, for HM, x265 and Kvazaar.
 
@@ -92,16 +95,18 @@ def scaling_list(
       mdvsvm scaling-list --profile paper -o lists.txt
     """
     from mdvsvm._base import refuse_overwriting, write_text
-    from mdvsvm.analysis import with_its_lists
-    from mdvsvm.media import open_clip
+    from mdvsvm._survey import with_its_lists
+    from mdvsvm.media import files_of, open_clip, warn_of_unused_options
     from mdvsvm.model import load_model
     from mdvsvm.profile import list_file_text, load_profile
 
-    refuse_overwriting(output, [profile, source])
+    refuse_overwriting(output, [profile, *(files_of(source) if source else ())])
     is_viewing_given = distance_inches is not None or pixels_per_inch is not None
     chosen = load_profile(profile or ("contrast" if is_viewing_given else None))
     if source is not None:
-        with open_clip(source) as clip:
+        options = opt.read_options(frames, size, pix_fmt)
+        with open_clip(source, options) as clip:
+            warn_of_unused_options(options, [clip])
             chosen = with_its_lists(clip, load_model(model), chosen, is_intra_only=False)[1]
     if chosen.lists is None:
         which = f" for {source}" if source else ""

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mdvsvm._base import StrPath, atomic_file, refuse_overwriting
-from mdvsvm.analysis import with_its_lists
+from mdvsvm._survey import with_its_lists
 from mdvsvm.encoding._encoder import Encoder, Task, check_abilities, coded_format, fitted
 from mdvsvm.encoding._mux import STANDARD_OUTPUT, Film, check_suffix, holds_times, mux
 from mdvsvm.encoding._passes import encode_once, encode_twice
 from mdvsvm.encoding._settings import EncoderSettings
 from mdvsvm.encoding._table import open_encoder
 from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.media import Clip, ReadOptions, open_clip
+from mdvsvm.media import Clip, ReadOptions, files_of, open_clip, warn_of_unused_options
 from mdvsvm.model import Model, load_model
 from mdvsvm.profile import DEFAULT_PROFILE, Profile, load_profile
 
@@ -48,28 +48,29 @@ def encode(
     chosen = open_encoder(encoder)
     check_suffix(output, chosen.codec)
     check_abilities(chosen, settings)
-    refuse_overwriting(output, [source, profile, model, encoder])
+    refuse_overwriting(output, [*files_of(source), profile, model, encoder])
     if profile is None and (profile := chosen.default_profile) == "none":
         warn(f"{chosen.name} cannot take {DEFAULT_PROFILE}, so it encodes without masks")
     model, profile = load_model(model), load_profile(profile)
-    with open_clip(source, options, heeds_times=holds_times(output, chosen.codec)) as opened:
+    with (
+        open_clip(source, options, heeds_times=holds_times(output, chosen.codec)) as opened,
+        _staged(output) as staging,
+        _scratch_beside(staging) as scratch,
+    ):
+        warn_of_unused_options(options, [opened])
         coded = coded_format(opened.format, chosen, settings.bit_depth)
         clip, profile = with_its_lists(opened, model, profile, settings.is_intra_only)
         task = Task(coded, settings, fitted(profile, chosen), clip.frame_count, threads, model)
         chosen.check(task)
         _announce_changes(clip, task, chosen)
-        with _staged(output) as staging, _scratch_beside(staging) as scratch:
-            stream = Path(scratch) / f"stream{chosen.codec.suffixes[0]}"
-            if settings.passes == 2:
-                count = encode_twice(clip, source, options, task, chosen, stream)
-            else:
-                count = encode_once(clip, task, chosen, stream)
-            in_slices = chosen.codec.slice_bytes(stream)
-            is_at_limit = options is not None and count == options.frames
-            is_cut_short = is_at_limit and count != clip.playback.stated_frames
-            film = Film(stream, chosen.codec, coded, clip.playback, count, is_cut_short)
-            seconds, other_bytes = mux(film, staging, output)
-            file_bytes = staging.stat().st_size
+        stream = Path(scratch) / f"stream{chosen.codec.suffixes[0]}"
+        count = (encode_twice if settings.passes == 2 else encode_once)(clip, task, chosen, stream)
+        in_slices = chosen.codec.slice_bytes(stream)
+        is_at_limit = options is not None and count == options.frames
+        is_cut_short = is_at_limit and count != clip.playback.stated_frames
+        film = Film(stream, chosen.codec, coded, clip.playback, count, is_cut_short)
+        seconds, other_bytes = mux(film, staging, output)
+        file_bytes = staging.stat().st_size
     kilobits = max(file_bytes - other_bytes, 0) * 8 / 1000
     return EncodeSummary(count, file_bytes, in_slices, kilobits / float(seconds))
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from mdvsvm._base import StrPath, progress, track
+from mdvsvm._base import progress, track
 from mdvsvm.analysis import QpMap, analyze_clip
 from mdvsvm.encoding._encoder import Encoder, Task, passes_of, to_coded
 from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.media import Clip, Frame, ReadOptions, is_numbered, open_clip, write_y4m
+from mdvsvm.media import Clip, Frame, ReadOptions, open_clip, write_y4m
 from mdvsvm.model import load_model
 
 _NEAR_ENOUGH = 0.03  # as a share of the bit rate
@@ -36,24 +36,18 @@ def encode_once(clip: Clip, task: Task, encoder: Encoder, stream: Path) -> int:
     return count
 
 
-def encode_twice(
-    clip: Clip,
-    source: StrPath,
-    options: ReadOptions | None,
-    task: Task,
-    encoder: Encoder,
-    stream: Path,
-) -> int:
-    """`clip` is `source`, opened with `options`. Returns the number of frames.
+def encode_twice(clip: Clip, task: Task, encoder: Encoder, stream: Path) -> int:
+    """Returns the number of frames.
 
     On a short clip, encoders miss the rate by up to a third. The second pass is then repeated with
     a corrected aim.
     """
     first, second = passes_of(task)
-    if Path(source).is_file() or is_numbered(Path(source)):
+    if clip.origin:
+        source, options = clip.origin
         count = encode_once(clip, first, encoder, stream)
     else:  # a pipe cannot be read again
-        source, options = stream.with_name("source.y4m"), None
+        source, options = stream.with_name("source.y4m"), ReadOptions()
         write_y4m(source, clip.format, track(clip, "Reading", clip.frame_count))
         with open_clip(source) as copy:
             count = encode_once(copy, first, encoder, stream)

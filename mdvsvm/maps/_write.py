@@ -16,7 +16,7 @@ from mdvsvm.analysis import Analysis, analyze_clip
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
 from mdvsvm.maps._table import KVAZAAR_BINARY, MAP_FORMATS
-from mdvsvm.media import ReadOptions, files_of, is_numbered, open_clip, warn_of_unused_options
+from mdvsvm.media import ReadOptions, files_of, open_clip, warn_of_unused_options
 from mdvsvm.model import Model, load_model
 from mdvsvm.profile import Profile, load_profile
 
@@ -82,8 +82,7 @@ def write_maps(
 
         def on_its_own_thread(items: Iterator[Item]) -> Iterator[Item]:
             # A thread that waits on a pipe could not be ended.
-            is_on_disk = Path(source).is_file() or is_numbered(source)
-            return outputs.enter_context(ahead(items)) if is_on_disk else items
+            return outputs.enter_context(ahead(items)) if clip.origin else items
 
         def analyses() -> Iterator[Analysis]:
             read = replace(clip, frames=on_its_own_thread(clip.frames))

@@ -6,6 +6,7 @@ from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm.media._av_frames import RANGE_CODES, from_av, layout_of, to_av, to_rgb_picture
+    from mdvsvm.media._blank import blank_frames_text, is_blank
     from mdvsvm.media._colour import to_8_bits
     from mdvsvm.media._container import ffmpeg_log, is_cover, open_container
     from mdvsvm.media._find import PICTURE_SUFFIXES, distinct_names, find_inputs

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, field
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,6 +117,7 @@ class Clip:
     frame_count: int | None  # None where only reading it all would tell
     frames: Iterator[Frame]
     playback: Playback = field(default_factory=Playback)  # it fills as the frames are read
+    origin: tuple[Path, ReadOptions] | None = None  # how to open it again; None for a pipe
 
     def __iter__(self) -> Iterator[Frame]:
         return self.frames

@@ -52,28 +52,30 @@ def read_numbered(
             f"{gaps[0][1]}. The {len(files)} pictures that are there are read as one clip"
         )
 
-    def pictures() -> Iterator[tuple[Clip, Frame]]:
-        from mdvsvm.media._appearance import not_repeating
+    from mdvsvm.media._appearance import not_repeating
 
-        said: set[str] = set()
-        for file in files.values():
-            with ExitStack() as cleanup, not_repeating(said):
-                clip = read(file, cleanup)
-                frames = list(itertools.islice(clip, 2))
-            if len(frames) != 1:
-                raise MdvsvmError(f"{file} is not a single picture, as each of {pattern} must be")
-            yield clip, frames[0]
+    paths = list(files.values())
+    said: set[str] = set()
 
-    coming = pictures()
-    first, first_frame = next(coming)
+    def picture(file: Path) -> tuple[Clip, Frame]:
+        with ExitStack() as cleanup, not_repeating(said):
+            clip = read(file, cleanup)
+            found = list(itertools.islice(clip, 2))
+        if len(found) != 1:
+            raise MdvsvmError(f"{file} is not a single picture, as each of {pattern} must be")
+        return clip, found[0]
+
+    first, first_frame = picture(paths[0])
 
     def frames() -> Iterator[Frame]:
         yield first_frame
-        for count, (clip, frame) in enumerate(coming, 1):
+        step = playback.frame_step or 1
+        for index in range(step, len(paths), step):
+            clip, frame = picture(paths[index])
             if _shape(clip.format) != _shape(first.format):
                 raise MdvsvmError(
                     f"{clip.name} is {_shape(clip.format)}, but {first.name} is "
-                    f"{_shape(first.format)}: use --frames {count} to stop before it"
+                    f"{_shape(first.format)}: use --frames {index} to stop before it"
                 )
             yield frame
 
@@ -82,6 +84,7 @@ def read_numbered(
         stated_frames=len(files),
         chroma_location=first.playback.chroma_location,
         rgb_bit_depth=first.playback.rgb_bit_depth,
+        frame_step=1,
         is_raw=first.playback.is_raw,
     )
     video = replace(first.format, frame_rate=frame_rate or DEFAULT_FRAME_RATE)

@@ -44,7 +44,9 @@ def open_clip(
         if count is not None and options.frames is not None:
             count = min(count, options.frames)
         frames = _some_frames(clip, options.frames, heeds_times)
-        yield replace(clip, frame_count=count, frames=frames)
+        is_on_disk = str(path) != "-" and (os.path.isfile(path) or is_numbered(path))
+        origin = (Path(path), options) if is_on_disk else None
+        yield replace(clip, frame_count=count, frames=frames, origin=origin)
 
 
 def warn_of_unused_options(options: ReadOptions | None, clips: Sequence[Clip]) -> None:

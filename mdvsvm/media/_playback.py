@@ -73,5 +73,7 @@ class Playback:
     light_levels: bytes | None = None  # FFmpeg's AVContentLightMetadata
     other_metadata: set[str] = field(default_factory=set)  # in users' words
     container: tuple[Path, int] | None = None  # the file and the film's stream, for its sound
+    # Where frames can be passed over unread it is 1, and may be raised to get every so many.
+    frame_step: int | None = None
     is_raw: bool = False  # so that its layout is only a claim
     raw_bytes: int | None = None  # the length of a raw file

@@ -1,5 +1,7 @@
 """Headerless YUV, from a file or a pipe."""
 
+import itertools
+import os
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -30,13 +32,17 @@ def read_raw(stream: BinaryIO, name: str, length_bytes: int | None, options: Rea
         if rest:
             warn(misfit)
     playback = Playback(has_frame_rate, count, raw_bytes=length_bytes, is_raw=True)
-    return Clip(name, video, count, _frames(stream, video, layout, name), playback)
+    playback.frame_step = 1 if count else None
+    return Clip(name, video, count, _frames(stream, video, layout, playback, name), playback)
 
 
-def _frames(stream: BinaryIO, video: VideoFormat, layout: Layout, name: str) -> Iterator[Frame]:
-    number, is_questioned, frame_bytes = 0, False, layout.stored_bytes(video)
-    while data := stream.read(frame_bytes):
-        number += 1
+def _frames(
+    stream: BinaryIO, video: VideoFormat, layout: Layout, playback: Playback, name: str
+) -> Iterator[Frame]:
+    is_questioned, frame_bytes, step = False, layout.stored_bytes(video), playback.frame_step or 1
+    for number in itertools.count(1, step):
+        if not (data := stream.read(frame_bytes)):
+            return
         check_whole(data, frame_bytes, f"{name}: frame {number}")
         frame = layout.unpack(data, video)
         # A blank frame looks the same in any layout.
@@ -46,6 +52,8 @@ def _frames(stream: BinaryIO, video: VideoFormat, layout: Layout, name: str) -> 
                 warn(f"{name} is read {doubt}")
         check_samples(frame, video, f"{name}: frame {number}")
         yield frame
+        if step > 1:
+            stream.seek((step - 1) * frame_bytes, os.SEEK_CUR)
 
 
 def _doubt(data: bytes, frame: Frame, video: VideoFormat, layout: Layout) -> str | None:

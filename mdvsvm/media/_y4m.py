@@ -33,7 +33,8 @@ def read_y4m(stream: BinaryIO, name: str) -> Clip:
     header = _read_line(stream, f"{name}: the Y4M header")
     video_format, playback = _parse_header(header, name)
     playback.stated_frames = count = _count(stream, video_format)
-    return Clip(name, video_format, count, _frames(stream, video_format, name), playback)
+    playback.frame_step = 1 if count else None
+    return Clip(name, video_format, count, _frames(stream, video_format, playback, name), playback)
 
 
 def _read_line(stream: BinaryIO, what: str) -> bytes:
@@ -94,8 +95,11 @@ def _count(stream: BinaryIO, video_format: VideoFormat) -> int | None:
     return None if rest else count
 
 
-def _frames(stream: BinaryIO, video_format: VideoFormat, name: str) -> Iterator[Frame]:
-    for number in itertools.count(1):
+def _frames(
+    stream: BinaryIO, video_format: VideoFormat, playback: Playback, name: str
+) -> Iterator[Frame]:
+    step = playback.frame_step or 1
+    for number in itertools.count(1, step):
         where = f"{name}: frame {number}"
         line = _read_line(stream, f"{where}'s header")
         if not line:
@@ -107,6 +111,8 @@ def _frames(stream: BinaryIO, video_format: VideoFormat, name: str) -> Iterator[
         frame = Layout().unpack(data, video_format)
         check_samples(frame, video_format, where)
         yield frame
+        if step > 1:
+            stream.seek((step - 1) * (len(line) + len(data)), os.SEEK_CUR)
 
 
 def write_y4m(path: StrPath, video_format: VideoFormat, frames: Iterable[Frame]) -> None:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         metric_keys,
         metric_title,
         reported_keys,
+        score_editions,
     )
     from mdvsvm.metrics._vmaf import VmafMeter
     from mdvsvm.metrics._xpsnr import XpsnrMeter

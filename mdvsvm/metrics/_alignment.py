@@ -14,6 +14,7 @@ _SAMPLES_A_FRAME = 128 * 128
 # A shift is believed where several frames in a row fit better with it, or one fits far better.
 _RUN_FRAMES, _RUN_ERROR_SHARE, _LONE_ERROR_SHARE = 3, 0.7, 0.05
 _LEAST_ERROR = 1.0  # a mean square on the 8-bit scale; below it, rounding decides
+_MOST_NOISE = 16.0  # likewise
 
 
 def sampled(plane: Plane) -> Plane:
@@ -41,7 +42,9 @@ class _Match:
             self.best_error, self.shift = error, shift
 
     def fits_better(self, share: float) -> bool:
-        return self.own_error > _LEAST_ERROR and self.best_error < share * self.own_error
+        # A blank frame that has lost its noise is most like any blank frame that had none.
+        least_error = _LEAST_ERROR if self.samples.var() > _LEAST_ERROR else _MOST_NOISE
+        return self.own_error > least_error and self.best_error < share * self.own_error
 
 
 class Alignment:

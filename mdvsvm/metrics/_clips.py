@@ -8,19 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from mdvsvm._base import StrPath, track
-from mdvsvm.errors import MdvsvmError
+from mdvsvm._base import StrPath, say, track
+from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.media import (
     Frame,
     ReadOptions,
     VideoFormat,
+    blank_frames_text,
+    is_blank,
     open_clip,
     warn_of_unused_options,
     with_planes,
 )
 from mdvsvm.metrics._likeness import Likeness
 from mdvsvm.metrics._meter import Meter
-from mdvsvm.metrics._table import VMAF_KEYS, Metric, measured_metrics, metric_keys
+from mdvsvm.metrics._table import VMAF_KEYS, Metric, is_4k, measured_metrics, metric_keys
 
 
 class Scorer:
@@ -96,10 +98,22 @@ def compare(
     ):
         warn_of_unused_options(options, [first, second])
         likeness, scorer = Likeness(first, second), Scorer(first.format, second.format, metrics)
+        if is_4k(first.format.width, first.format.height) and any(
+            one.key in VMAF_KEYS for one in metrics
+        ):
+            say("VMAF takes its 4K model at this size")
+        blank = []
         for one, other in track(itertools.zip_longest(first, second), "Scoring", first.frame_count):
             if one is None or other is None:
                 raise likeness.mismatch(*((first, second) if one is None else (second, first)))
             likeness.add(one, other)
+            if is_blank(one, first.format.bit_depth):
+                blank.append(scorer.frames)
             scorer.add(one, other)
         likeness.finish()
+    if 0 < len(blank) < scorer.frames:
+        warn(
+            f"{first.name}: {blank_frames_text(blank)}. Blank frames count in these means, and can "
+            "sway a BD-rate: evaluate leaves them out"
+        )
     return scorer.finish() | {"frames": scorer.frames}

@@ -1,4 +1,4 @@
-"""SSIMULACRA2, Jon Sneyers's metric (Cloudinary, version 2.1), as PyPI's package computes it."""
+"""SSIMULACRA2, Jon Sneyers's metric, as Cloudinary's reference program of version 2.1 has it."""
 
 import functools
 import math
@@ -54,7 +54,9 @@ def _to_linear(bit_depth: int) -> NDArray[np.float32]:
 
 def _weights_for(shorter_side: int) -> NDArray[np.float64]:
     """By scale, channel, norm and kind of error, for the scales that are large enough."""
-    scales = sum(-(-shorter_side // 2**scale) >= _LEAST_SIDE for scale in range(_MOST_SCALES))
+    # A scale counts if the one before it is large enough.
+    halvings = (max(scale - 1, 0) for scale in range(_MOST_SCALES))
+    scales = sum(-(-shorter_side // 2**count) >= _LEAST_SIDE for count in halvings)
     # With fewer scales the rows are still taken in order, and so slip from channel to channel.
     return _WEIGHTS[: 3 * scales].reshape(3, scales, 2, 3).swapaxes(0, 1)
 

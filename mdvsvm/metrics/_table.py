@@ -46,6 +46,19 @@ SEARCHED_KEYS = (*PERCEPTUAL, MEAN)  # what a search may aim at; the judges are 
 VMAF_KEYS = tuple(metric.key for metric in _ROWS if metric.meter == _VMAF)
 
 
+def is_4k(width: int, height: int) -> bool:
+    """Whether VMAF takes its 4K model: also for a cropped or upright frame of 2160p."""
+    return max(width, height) >= 3840 or min(width, height) >= 2160
+
+
+def score_editions(width: int = 0, height: int = 0) -> dict[str, str]:
+    """For the metrics that an earlier release computed otherwise, at this size or at any.
+
+    A stored score counts only if it bears its metric's edition.
+    """
+    return {"ssimulacra2": "reference"} | dict.fromkeys(VMAF_KEYS * is_4k(width, height), "4k")
+
+
 def metric_title(key: str) -> str:
     return METRICS[key].title if key in METRICS else key
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from mdvsvm.media import Frame, Plane, VideoFormat, pad_plane, to_av
 from mdvsvm.metrics._filter_pair import FilterPair
+from mdvsvm.metrics._table import is_4k
 
-MODELS = {"vmaf": "vmaf_v0.6.1", "vmaf_neg": "vmaf_v0.6.1neg"}
+_VERSIONS = {"vmaf": "v0.6.1", "vmaf_neg": "v0.6.1neg"}
 _LEAST_SIDE = 64  # libvmaf reads out of bounds on tiny frames
 
 
@@ -23,10 +24,11 @@ class VmafMeter:
         width, height = max(reference.width, _LEAST_SIDE), max(reference.height, _LEAST_SIDE)
         self._format = VideoFormat(width, height, depth)
         self._shift = depth - reference.bit_depth
-        self._keys = [key for key in MODELS if key in keys]
+        self._keys = [key for key in _VERSIONS if key in keys]
         # The models look at luma alone.
         self._chroma = tuple(np.zeros(s, self._format.dtype) for s in self._format.plane_shapes[1:])
-        models = "|".join(f"version={MODELS[key]}:name={key}" for key in self._keys)
+        family = "vmaf_4k" if is_4k(reference.width, reference.height) else "vmaf"
+        models = "|".join(f"version={family}_{_VERSIONS[key]}:name={key}" for key in self._keys)
         self._filter = FilterPair("libvmaf", self._format, "log_path", model=models, log_fmt="json")
 
     def _to_av(self, luma: Plane) -> av.VideoFrame:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
-    from mdvsvm.profile._content import content_kinds
+    from mdvsvm.profile._content import content_kinds, prevailing_kinds
     from mdvsvm.profile._in_loop import (
         SLICE_LIMITS,
         SLICE_TYPES,

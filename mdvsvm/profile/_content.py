@@ -1,5 +1,7 @@
 """The kinds of content for which a profile may have other scaling lists."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +16,7 @@ _MOST_BLOCKS_OF_A_SMALL_PICTURE = 500
 def content_kinds(
     classes: NDArray[np.uint8], energy: NDArray[np.float32], is_intra_only: bool
 ) -> list[str]:
-    """From the first frame's 8x8 blocks, in the order in which their lists are preferred.
+    """From one frame's 8x8 blocks, in the order in which their lists are preferred.
 
     Lists are sent with every key frame, so their bytes matter only where every frame is one.
     """
@@ -23,3 +25,11 @@ def content_kinds(
     is_small = is_intra_only and busy.size <= _MOST_BLOCKS_OF_A_SMALL_PICTURE
     holding = (is_screen, is_small, is_intra_only)
     return [kind for kind, holds in zip(CONTENT_KINDS, holding, strict=True) if holds]
+
+
+def prevailing_kinds(votes: Sequence[tuple[list[str], float]], is_intra_only: bool) -> list[str]:
+    """From frames' kinds as if they were stills, and their weights: those of over half the clip."""
+    votes = votes or [(["small", "intra"], 1)]
+    half = sum(weight for _, weight in votes) / 2
+    possible = CONTENT_KINDS if is_intra_only else ("screen",)
+    return [one for one in possible if sum(w for kinds, w in votes if one in kinds) > half]

@@ -148,4 +148,6 @@ def test_options_for_raw_input_are_named_where_no_input_is_raw(tmp_path):
     raw.write_bytes(b"".join(plane.tobytes() for plane in frames[0]))
     options = ("--no-vmaf", "--pix-fmt", "yuv420p10le")
     assert "--bit-depth sets" in run("metrics", clip, clip, *options).stderr
+    encoding = ("encode", clip, "-o", tmp_path / "a.hevc", "--crf", 30, *options[1:])
+    assert "stays yuv420p" in run(*encoding).stderr
     assert not run("metrics", clip, raw, *options).stderr

@@ -10,7 +10,9 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 from mdvsvm import MdvsvmError, metrics
 from mdvsvm.encoding import EncoderSettings, encode
-from mdvsvm.media import open_clip, rgb_of
+from mdvsvm.media import Frame, VideoFormat, open_clip, rgb_of, to_av
+from mdvsvm.metrics import VmafMeter
+from mdvsvm.metrics._filter_pair import FilterPair
 from support import SAMPLES, moving_frames, photo, run, write_y4m
 
 WEIGHTS = np.array([0.0448, 0.2856, 0.3001, 0.2363, 0.1333])
@@ -138,3 +140,18 @@ def test_the_judges_come_on_request_and_ssimulacra2_sees_a_pictures_own_rgb(tmp_
         "'lpips' is not a metric"
         in run("metrics", source, source, "--also", "lpips", expect=1).stderr
     )
+
+
+@pytest.mark.parametrize(("width", "family"), [(3838, "vmaf"), (3840, "vmaf_4k")])
+def test_vmaf_takes_its_4k_model_for_2160p(width, family):
+    luma, video = np.tile(photo()[:64], 8)[:, :width], VideoFormat(width, 64)
+    pair = [
+        Frame(plane, (np.zeros((32, width // 2), np.uint8),) * 2) for plane in (luma, luma & 240)
+    ]
+    meter = VmafMeter(video, video, ["vmaf", "vmaf_neg"])
+    meter.add(*pair)
+    for key, score in meter.finish().items():
+        model = f"version={family}_v0.6.1{key[5:]}"
+        direct = FilterPair("libvmaf", video, "log_path", model=model, log_fmt="json")
+        direct.push(to_av(pair[1], video), to_av(pair[0], video))
+        assert score == json.loads(direct.finish())["pooled_metrics"]["vmaf"]["mean"]

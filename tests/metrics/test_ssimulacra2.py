@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFilter
-from ssimulacra2.ssimulacra2 import compute_ssimulacra2
 
 from mdvsvm._base._machine import available_paths
 from mdvsvm.errors import MdvsvmError, MdvsvmWarning
@@ -13,8 +12,9 @@ from mdvsvm.media._colour import RGB_COLOUR_TAGS, frame_from_rgb
 from mdvsvm.media._rgb import rgb_of
 from mdvsvm.metrics._ssimulacra2 import Ssimulacra2Meter, ssimulacra2
 from support import SAMPLES
+from support.ssimulacra2_reference import plain_ssimulacra2
 
-CLOSE = 0.05  # the promise is 1 point, but a wrong border would hide in that
+CLOSE = 0.05
 
 
 def saved(picture, kind, **options):
@@ -23,8 +23,8 @@ def saved(picture, kind, **options):
     return file
 
 
-def oracle(reference, distorted):
-    return compute_ssimulacra2(saved(reference, "bmp"), saved(distorted, "bmp"))
+def oracle(reference, distorted, peak=255):
+    return plain_ssimulacra2(reference / peak, distorted / peak)
 
 
 def photo(name="astronaut", width=261, height=230):
@@ -58,6 +58,22 @@ DISTORTIONS = {
     "blur": lambda picture: np.asarray(Image.fromarray(picture).filter(ImageFilter.BoxBlur(4))),
     "negative": lambda picture: 255 - picture,
 }
+
+
+@pytest.mark.parametrize(
+    ("name", "width", "height", "score"),
+    [
+        ("coffee", 64, 64, 57.48),
+        ("astronaut", 176, 144, 58.86),
+        ("coffee", 320, 180, 64.93),
+        ("chelsea", 451, 300, 64.26),
+        ("astronaut", 512, 512, 52.43),
+    ],
+)
+def test_it_gives_the_scores_of_cloudinarys_program(name, width, height, score):
+    corner = np.asarray(Image.open(SAMPLES / f"{name}.png").convert("RGB"))[:height, :width]
+    for metric in (ssimulacra2, oracle):
+        assert metric(corner, corner // 16 * 16 + 8) == pytest.approx(score, abs=0.1)
 
 
 @pytest.mark.parametrize("distortion", DISTORTIONS)
@@ -95,16 +111,7 @@ def test_deep_samples_keep_their_precision(bit_depth, each_path):
     peak = 2**bit_depth - 1
     reference = np.rint(photo(width=40, height=33) * (peak / 255)).astype(np.uint16)
     distorted = noisy(reference, 1 + peak // 1000, peak)
-
-    class Unrounded:
-        """Stands in for a picture file, since the oracle reads no more than 8 bits from one."""
-
-        def __init__(self, samples):
-            self.convert = lambda mode: samples * (255 / peak)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Image, "open", Unrounded)
-        expected = compute_ssimulacra2(reference, distorted)
+    expected = oracle(reference, distorted, peak)
     assert ssimulacra2(reference, distorted, bit_depth) == pytest.approx(expected, abs=CLOSE)
 
 

@@ -2,22 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 from mdvsvm import analyze, load_profile
 from mdvsvm.encoding import EncoderSettings, encode
 from mdvsvm.experiments import evaluate, load_results
 from mdvsvm.profile import content_kinds, list_file_text, save_profile
-from support import SAMPLES, photo, run
+from support import SAMPLES, lettering, photo, run
 
 TUNED, CONTRAST = load_profile("tuned"), load_profile("contrast")
-
-
-def lettering():
-    page = Image.new("L", (320, 192), "white")
-    lines = (" ".join(f"{n * (row + 3) * 7919 % 99991:x}" for n in range(12)) for row in range(14))
-    ImageDraw.Draw(page).text((4, 4), "\n".join(lines), "black", ImageFont.load_default_imagefont())
-    return np.array(page)
 
 
 def kinds(luma, is_intra_only=True):

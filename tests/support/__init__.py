@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "data" / "samples"
@@ -16,6 +16,13 @@ COMMAND = [sys.executable, "-m", "mdvsvm"]
 def photo(name="astronaut"):
     """A shipped picture's luma."""
     return np.asarray(Image.open(SAMPLES / f"{name}.png").convert("L"))
+
+
+def lettering():
+    page = Image.new("L", (320, 192), "white")
+    lines = (" ".join(f"{n * (row + 3) * 7919 % 99991:x}" for n in range(12)) for row in range(14))
+    ImageDraw.Draw(page).text((4, 4), "\n".join(lines), "black", ImageFont.load_default_imagefont())
+    return np.array(page)
 
 
 def moving_frames(width=96, height=64, count=3, bit_depth=8, name="astronaut"):

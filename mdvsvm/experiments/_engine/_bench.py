@@ -119,6 +119,7 @@ class Bench:
                 trial.wants_crop and qp == (min if self.setup.bitrates_kbps else max)(qps),
                 contender.jnd_filter,
                 trial.loss_group,
+                item.unscored_frames,
             )
             for qp, one in settings.items()
         ]
@@ -166,8 +167,12 @@ class Bench:
         return keys
 
     def _stored(self, trial: Trial, key: str) -> Result | None:
-        table = self._table
-        return table.get(key, trial.loss_group) if trial.is_scored else table.get_crop(key)
+        table, video = self._table, trial.input.format
+        return (
+            table.get(key, video, trial.loss_group)
+            if trial.is_scored
+            else table.get_crop(key, video)
+        )
 
     def _read_curve(self, trial: Trial, keys: list[str]) -> Curve:
         curve = Curve()

@@ -1,5 +1,7 @@
 """Inputs read and analysed once, to give maps under any number of profiles."""
 
+import hashlib
+import itertools
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -10,8 +12,9 @@ from typing import IO
 import numpy as np
 
 from mdvsvm._base import StrPath, track
+from mdvsvm._survey import Survey
 from mdvsvm.analysis import Analysis, Analyzer, QpMap
-from mdvsvm.errors import MdvsvmError
+from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine._source import FrameHash, Source
 from mdvsvm.media import (
     Clip,
@@ -19,13 +22,16 @@ from mdvsvm.media import (
     ReadOptions,
     VideoFormat,
     as_plane,
+    blank_frames_text,
     distinct_names,
     find_inputs,
+    is_blank,
     is_numbered,
+    open_clip,
     warn_of_unused_options,
 )
 from mdvsvm.model import Model
-from mdvsvm.profile import Profile, content_kinds
+from mdvsvm.profile import Profile
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +40,16 @@ class Input:
     source: Source
     format: VideoFormat
     hashes: tuple[str, ...]  # of the first frame, the first two, and so on
+    _blank: tuple[int, ...]  # the indices of the blank frames
+    _marks: tuple[bytes | None, ...]  # a hash of each whole frame's luma; None if it is blank
     _model: Model
     _spool: IO[bytes]  # the blocks' measures wait on disk, so memory does not grow with the clip
     _spool_start: int
     _frame_bytes: int
     # Measures with JND masking, which few profiles need: their start and length, by frame count.
     _with_masking: dict[int, tuple[int, int]] = field(default_factory=dict)
+    # The kinds of content, by frame count, and by whether every frame is a key frame.
+    _kinds: dict[int, dict[bool, list[str]]] = field(default_factory=dict)
 
     @property
     def frames(self) -> int:
@@ -52,6 +62,12 @@ class Input:
     @property
     def kbps_per_byte(self) -> float:
         return float(8 * self.format.frame_rate / self.frames / 1000)
+
+    @property
+    def unscored_frames(self) -> tuple[int, ...]:
+        """Blank frames are coded exactly at one QP and not at the next, which sways a curve."""
+        blank = tuple(index for index in self._blank if index < self.frames)
+        return blank if len(blank) < self.frames else ()
 
     def first_frames(self, count: int) -> "Input":
         return replace(self, source=self.source.first_frames(count), hashes=self.hashes[:count])
@@ -71,8 +87,11 @@ class Input:
     def with_its_lists(self, profile: Profile, is_intra_only: bool) -> Profile:
         if not profile.lists_for:
             return profile
-        first = next(iter(self.analyses(Profile())))
-        return profile.for_content(content_kinds(first.classes[8], first.energy[8], is_intra_only))
+        if self.frames not in self._kinds:
+            with self.source.open() as clip:
+                survey = Survey.of(clip, self._model)
+            self._kinds[self.frames] = {each: survey.kinds(each) for each in (False, True)}
+        return profile.for_content(self._kinds[self.frames][is_intra_only])
 
     def maps(self, profile: Profile) -> QpMap:
         """(frames, rows, columns)."""
@@ -109,35 +128,51 @@ class InputReader:
         read = [self._read_one(*pair, crop_side) for pair in track(named, "Analysing", len(named))]
         if crop_side is None:
             warn_of_unused_options(self._options, [clip for _, clip in read])
+        for item in (item for item, _ in read if item.unscored_frames):
+            warn(f"{item.name}: {blank_frames_text(item.unscored_frames)}, and so not scored")
         return [item for item, _ in read]
 
     def _read_one(self, path: Path, name: str, crop_side: int | None) -> tuple[Input, Clip]:
         """The clip is spent, and only tells what the file was."""
         source = Source(os.path.abspath(path), self._options, crop_side)
-        with source.open() as clip:
-            video, frame_hash, hashes = clip.format, FrameHash(clip.format), []
+        hashes: list[str] = []
+        blank: list[int] = []
+        marks: list[bytes | None] = []
+        with open_clip(source.path, source.options) as whole:
+
+            def marked() -> Iterator[Frame]:
+                for frame in whole:
+                    mark = hashlib.sha256(np.ascontiguousarray(frame.luma).data).digest()
+                    marks.append(None if is_blank(frame, whole.format.bit_depth) else mark)
+                    yield frame
+
+            clip = source.cropped(replace(whole, frames=marked()))
+            video, frame_hash = clip.format, FrameHash(clip.format)
 
             def hashed() -> Iterator[Frame]:
-                for frame in clip:
+                for index, frame in enumerate(clip):
                     hashes.append(frame_hash.add(frame))
+                    if is_blank(frame, video.bit_depth):
+                        blank.append(index)
                     yield frame
 
             analyzer = Analyzer(self._model, Profile(), video.width, video.height)
             place = _spool_measures(replace(clip, frames=hashed()), analyzer, self._spool)
-        item = Input(name, source, video, tuple(hashes), self._model, self._spool, *place)
+        known = tuple(hashes), tuple(blank), tuple(marks)
+        item = Input(name, source, video, *known, self._model, self._spool, *place)
         return item, replace(clip, name=name, frames=iter(()))
 
 
-def refuse_overlap(seen: list[Input], unseen: list[Input], options: ReadOptions) -> None:
-    """A held-out input must not be a searched one, under whatever name."""
+def refuse_overlap(seen: list[Input], unseen: list[Input]) -> None:
+    """A held-out input must not be a searched one, under whatever name, nor mostly a part of one.
 
-    def first_frame_hash(item: Input) -> str:
-        if item.source.crop_side is None:
-            return item.hashes[0]
-        with Source(item.source.path, options).open() as clip:
-            return FrameHash(clip.format).add(next(iter(clip)))
-
-    searched = {first_frame_hash(item): item.name for item in seen} if unseen else {}
-    for item in unseen:
-        if twin := searched.get(first_frame_hash(item)):
-            raise MdvsvmError(f"the held-out {item.name} is the same as the searched {twin}")
+    Blank frames do not count, and a title that is held counts once.
+    """
+    shown = {item: set(item._marks) - {None} for item in (*seen, *unseen)}
+    for item, other in itertools.product(unseen, seen):
+        shared = len(shown[item] & shown[other])
+        is_copy = item.hashes[-1] == other.hashes[-1] and not shown[item]
+        if is_copy or 2 * shared > min(len(shown[item]), len(shown[other])):
+            raise MdvsvmError(f"the held-out {item.name} is the same as the searched {other.name}")
+        if shared > 1:
+            warn(f"the held-out {item.name} shares {shared} frames with the searched {other.name}")

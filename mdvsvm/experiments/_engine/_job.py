@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,13 +16,14 @@ from mdvsvm.jnd import filter_identity
 from mdvsvm.media import VideoFormat
 from mdvsvm.metrics import Metric
 
-SCORING_VERSION = 1  # raise it when a metric or the preparation of frames changes
+SCORING_VERSION = 1  # raise it when the preparation of frames changes; see also `score_editions`
 _MOST_FRAMES_OF_LOSSES = 32
 
 
-def frames_with_losses(frames: int) -> range:
+def frames_with_losses(frames: int, unscored: Collection[int] = ()) -> list[int]:
     """A long clip's losses are sampled. An odd step meets every layer of a GOP."""
-    return range(0, frames, -(-frames // _MOST_FRAMES_OF_LOSSES) | 1)
+    scored = sorted(set(range(frames)).difference(unscored))
+    return scored[:: -(-len(scored) // _MOST_FRAMES_OF_LOSSES) | 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Job:
     wants_crop: bool
     jnd_filter: str | None = None  # changes what is encoded, never what it is scored against
     loss_group: int | None = None  # keep the losses of each group of this size
+    unscored_frames: tuple[int, ...] = ()  # indices of blank frames
 
     @cached_property
     def recipe(self) -> dict[str, object]:
@@ -46,6 +49,7 @@ class Job:
         # Each is left out where it is None, as in the keys of earlier releases.
         optional = {
             "jnd_filter": self.jnd_filter and filter_identity(self.jnd_filter),
+            "blank_frames": len(self.unscored_frames) or None,
             "passes": settings.passes if settings.passes > 1 else None,
             "bit_depth": None
             if settings.bit_depth == self.format.bit_depth

@@ -66,14 +66,15 @@ def response(bench: Bench, uniform: Trial) -> "Response | None":
     (curve,) = bench.curves([uniform], "Uniform QPs")
     if curve.has_failed:
         return None
-    return Response(curve, bench.encoder.codec, bench.setup.qps, uniform.input.frames)
+    frames = frames_with_losses(uniform.input.frames, uniform.input.unscored_frames)
+    return Response(curve, bench.encoder.codec, bench.setup.qps, frames)
 
 
 class Response:
     """One input's table: at every QP, each group's losses and bytes."""
 
-    def __init__(self, uniform: Curve, codec: Codec, qps: Sequence[int], frames: int) -> None:
-        self._codec, self._frames = codec, frames_with_losses(frames)
+    def __init__(self, uniform: Curve, codec: Codec, qps: Sequence[int], frames: list[int]) -> None:
+        self._codec, self._frames = codec, frames
         self._measured = dict(zip(uniform.results, uniform.points, strict=True))
         losses = np.array([result.losses for result in uniform.results.values()])
         losses = losses.reshape(len(losses), len(self._frames), -1, losses.shape[-1])

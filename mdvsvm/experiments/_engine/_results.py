@@ -1,6 +1,7 @@
 """The table of finished encodes, as a DataFrame."""
 
 import json
+import math
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -9,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from mdvsvm._base import StrPath
-from mdvsvm.errors import MdvsvmError
+from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine._table import FILE_NAME, NAME_COLUMNS, read_rows
-from mdvsvm.metrics import METRICS
+from mdvsvm.metrics import METRICS, score_editions
 
 _FIRST_COLUMNS = ("clip", *NAME_COLUMNS, "encoder", "frames", "stream_bytes", "slice_bytes")
 _LAST_COLUMNS = ("encoder_seconds", "total_seconds", "key", "recipe")
@@ -25,6 +26,7 @@ def load_results(folder: StrPath) -> pd.DataFrame:
     encoder_seconds and total_seconds of processor time, and the key and recipe that identify it.
     Encodes that aimed at a bit rate have it in a column bitrate_kbps, and no qp.
     Profiles that come to the same encode share its row, under the name that was used last.
+    Scores that an earlier release computed otherwise stand apart, as in ssimulacra2_earlier.
     """
     path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
     if not path.is_file():
@@ -34,6 +36,7 @@ def load_results(folder: StrPath) -> pd.DataFrame:
             records = [_record(row) for row in read_rows(table, path)]
     except sqlite3.DatabaseError as error:
         raise MdvsvmError(f"{path} is not a results table: {error}") from None
+    _set_earlier_scores_apart(records, path)
     measured = dict.fromkeys(key for record in records for key in record)
     metrics = [key for key in METRICS if key in measured or not METRICS[key].is_costly]
     others = [key for key in measured if key not in (*_FIRST_COLUMNS, *METRICS, *_LAST_COLUMNS)]
@@ -52,6 +55,25 @@ def _record(row: dict[str, Any]) -> dict[str, Any]:
         "encoder": recipe["encoder"],
         "recipe": recipe,
     }
+
+
+def _set_earlier_scores_apart(records: list[dict[str, Any]], path: Path) -> None:
+    """A row does not hold its frames' size, so their other rows tell which editions are due."""
+    editions = [json.loads(record.pop("editions", "{}")) for record in records]
+    due: dict[str, dict[str, str]] = {}
+    for record, own in zip(records, editions, strict=True):
+        due.setdefault(record["recipe"]["frames_sha256"], {}).update(own | score_editions())
+    outdated = set()
+    for record, own in zip(records, editions, strict=True):
+        for metric, edition in due[record["recipe"]["frames_sha256"]].items():
+            if metric in record and own.get(metric) != edition:
+                record[f"{metric}_earlier"], record[metric] = record[metric], math.nan
+                outdated.add(metric)
+    for metric in sorted(outdated):
+        warn(
+            f"{path}: an earlier release computed {metric} otherwise, so its scores are under "
+            f"{metric}_earlier. The command that made them measures them again"
+        )
 
 
 def _told_by(options: object) -> dict[str, Any]:

@@ -95,6 +95,8 @@ def _score(
 ) -> tuple[dict[str, float], bytes | None, NDArray[np.float32] | None]:
     scorer, crop_png, losses = None, None, []
     lists = (job.task.profile.lists or FLAT_LISTS).build() if job.loss_group else {}
+    unscored = set(job.unscored_frames)
+    with_losses = frames_with_losses(job.frames, unscored)
     pairs = itertools.zip_longest(_source_frames(job), job.encoder.codec.decode(stream_path))
     for number, (reference, picture) in enumerate(pairs):
         if reference is None or picture is None:
@@ -108,8 +110,9 @@ def _score(
             raise MdvsvmError(f"frame {number + 1} of the stream is damaged or too small")
         scorer = scorer or Scorer(job.format, decoded_format, job.metrics)
         decoded = from_av(picture, decoded_format)
-        scorer.add(reference, decoded)
-        if job.loss_group and number in frames_with_losses(job.frames):
+        if number not in unscored:
+            scorer.add(reference, decoded)
+        if job.loss_group and number in with_losses:
             steps = lists[ListKey(8, "intra", "luma")].rows
             losses.append(group_losses(*scorer.alike(reference, decoded), job.loss_group, steps))
         if job.wants_crop and number == job.frames // 2:

@@ -22,12 +22,13 @@ class Source:
     @contextmanager
     def open(self) -> Iterator[Clip]:
         with open_clip(self.path, self.options) as clip:
-            if self.crop_side is None:
-                yield clip
-                return
-            side = self.crop_side
-            frames = (centre_crop(frame, clip.format, side) for frame in clip)
-            yield replace(clip, format=cropped_format(clip.format, side), frames=frames)
+            yield self.cropped(clip)
+
+    def cropped(self, clip: Clip) -> Clip:
+        if (side := self.crop_side) is None:
+            return clip
+        frames = (centre_crop(frame, clip.format, side) for frame in clip)
+        return replace(clip, format=cropped_format(clip.format, side), frames=frames, origin=None)
 
 
 def cropped_format(video_format: VideoFormat, side: int) -> VideoFormat:

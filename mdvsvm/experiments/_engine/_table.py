@@ -14,6 +14,8 @@ from filelock import FileLock, Timeout
 from mdvsvm._text import check_format_version
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine._job import Job, Result
+from mdvsvm.media import VideoFormat
+from mdvsvm.metrics import score_editions
 
 FORMAT_VERSION = 1
 FILE_NAME = "results.sqlite"
@@ -49,6 +51,8 @@ CREATE TABLE IF NOT EXISTS crops (
     key TEXT PRIMARY KEY, stream_bytes INTEGER, slice_bytes INTEGER, crop_png BLOB
 )
 """
+# Likewise: the edition of each score that has one. See `score_editions`.
+_EDITIONS_SCHEMA = "CREATE {} TABLE IF NOT EXISTS editions (key TEXT PRIMARY KEY, editions TEXT)"
 Names = tuple[str, str, str, int]  # as in NAME_COLUMNS
 
 
@@ -58,7 +62,8 @@ class ResultsTable:
         (mark,) = connection.execute("PRAGMA application_id").fetchone()
         self.takes_further_qps = mark == _TAKES_FURTHER_QPS
 
-    def get(self, key: str, loss_group: int | None = None) -> Result | None:
+    def get(self, key: str, video: VideoFormat, loss_group: int | None = None) -> Result | None:
+        """Without the scores that were computed otherwise than they would be now."""
         row = self._connection.execute(
             "SELECT stream_bytes, slice_bytes, scores, encoder_seconds, total_seconds, crop_png "
             "FROM encodes WHERE key = ?",
@@ -68,11 +73,16 @@ class ResultsTable:
             return None
         npy = loss_group and self._row("losses", "npy", key=key, group_size=loss_group)
         losses = np.load(io.BytesIO(npy[0])) if npy else None
-        return Result(row[0], row[1], json.loads(row[2]), row[3], row[4], row[5], losses)
+        scores = json.loads(row[2])
+        editions = json.loads((self._row("editions", "editions", key=key) or ["{}"])[0])
+        for metric, edition in score_editions(video.width, video.height).items():
+            if editions.get(metric) != edition:
+                scores.pop(metric, None)
+        return Result(row[0], row[1], scores, row[3], row[4], row[5], losses)
 
-    def get_crop(self, key: str) -> Result | None:
+    def get_crop(self, key: str, video: VideoFormat) -> Result | None:
         row = self._row("crops", "stream_bytes, slice_bytes, crop_png", key=key)
-        return self.get(key) if row is None else Result(row[0], row[1], {}, 0, 0, row[2])
+        return self.get(key, video) if row is None else Result(row[0], row[1], {}, 0, 0, row[2])
 
     def _row(self, table: str, columns: str, **where: object) -> Any:
         if not self._connection.execute(f"PRAGMA table_info({table})").fetchall():
@@ -89,14 +99,21 @@ class ResultsTable:
 
     def put(self, job: Job, name: str, result: Result) -> None:
         """One transaction an encode. What an earlier run measured beyond this one is kept."""
-        earlier = self.get(job.key) or result
+        earlier = self.get(job.key, job.format) or result
+        scores = earlier.scores | result.scores
+        current = score_editions(job.format.width, job.format.height)
+        editions = {metric: edition for metric, edition in current.items() if metric in scores}
         row = (
             *(job.key, name, job.frames, json.dumps(job.recipe)),
-            *(result.stream_bytes, result.slice_bytes, json.dumps(earlier.scores | result.scores)),
+            *(result.stream_bytes, result.slice_bytes, json.dumps(scores)),
             *(result.encoder_seconds, result.total_seconds, result.crop_png or earlier.crop_png),
         )
         with self._connection:
             self._connection.execute("REPLACE INTO encodes VALUES (?,?,?,?,?,?,?,?,?,?)", row)
+            if editions:
+                self._connection.execute(_EDITIONS_SCHEMA.format(""))
+                marked = (job.key, json.dumps(editions))
+                self._connection.execute("REPLACE INTO editions VALUES (?,?)", marked)
             if result.losses is not None:
                 np.save(npy := io.BytesIO(), result.losses)
                 self._connection.execute(_LOSSES_SCHEMA)
@@ -115,13 +132,15 @@ def read_rows(connection: sqlite3.Connection, path: Path) -> list[dict[str, Any]
     """All but the crops, without writing to the file."""
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     check_format_version(version, FORMAT_VERSION, "results", path)
-    if not connection.execute("PRAGMA table_info(names)").fetchall():
-        connection.execute(_NAMES_SCHEMA.format("TEMPORARY"))
+    for table, schema in (("names", _NAMES_SCHEMA), ("editions", _EDITIONS_SCHEMA)):
+        if not connection.execute(f"PRAGMA table_info({table})").fetchall():
+            connection.execute(schema.format("TEMPORARY"))
     connection.row_factory = sqlite3.Row
     rows = connection.execute(
         f"SELECT key, input AS clip, {', '.join(NAME_COLUMNS)}, frames, recipe, stream_bytes, "
-        "slice_bytes, scores, encoder_seconds, total_seconds "
-        "FROM encodes LEFT JOIN names USING (key) ORDER BY clip, gop, profile, qp, key"
+        "slice_bytes, scores, editions, encoder_seconds, total_seconds "
+        "FROM encodes LEFT JOIN names USING (key) LEFT JOIN editions USING (key) "
+        "ORDER BY clip, gop, profile, qp, key"
     )
     return list(map(dict, rows))
 

@@ -74,7 +74,7 @@ def sweep(
 
     with open_bench(folder, setup, "slices", is_dry_run=dry_run) as bench:
         items, held = bench.reader.read(files), bench.reader.read(held_files)
-        refuse_overlap(items, held, setup.read_options)
+        refuse_overlap(items, held)
         chosen_gops = bench.gops(gops, items)
         energies = labelled or classified_energies(items)
         searches = [

@@ -80,7 +80,7 @@ def tune(
 
     with open_bench(folder, setup, "slices", is_dry_run=dry_run) as bench:
         items, held = bench.reader.read(files, crop_side), bench.reader.read(held_files)
-        refuse_overlap(items, held, setup.read_options)
+        refuse_overlap(items, held)
         chosen_gops = bench.gops(gops, items)
         rival = strongest_rival(bench.encoder.rivals(setup.preset))
         cases, has_loop = cases_of(items, chosen_gops), start.in_loop is not None
