@@ -14,7 +14,9 @@ nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS
   cpp/bindings/jnd.cpp
   cpp/bindings/load.cpp
   cpp/bindings/metrics.cpp)
-mdvsvm_add_core(_core)
+mdvsvm_add_loader(_core)
+mdvsvm_add_analysis(_core)
+mdvsvm_add_jnd(_core)
 mdvsvm_add_paths(_core metrics/entry.h MetricKernels)
 if(MDVSVM_WERROR)
   target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -Werror)

@@ -8,7 +8,7 @@ export ORT_DISABLE_TELEMETRY ?= 1
 # An editable install lists the packages, so a new one calls for installing again.
 CORE_SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f; find mdvsvm -name __init__.py)
 
-.PHONY: demo test lint fuzz install lock
+.PHONY: demo test lint fuzz install lock schema
 
 demo: install
 	$(BIN)/mdvsvm demo -o demo
@@ -38,6 +38,10 @@ $(VENV)/.built: $(VENV)/.locked $(CORE_SOURCES)
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable . \
 		-C build-dir=build/core -C cmake.define.MDVSVM_WERROR=$(WERROR)
 	touch $@
+
+# After a change to a profile's settings: writes them for C++, in cpp/config/generated.
+schema: install
+	$(BIN)/python -m mdvsvm.export._schema_source cpp/config/generated
 
 # Needs uv.
 lock:

@@ -34,19 +34,8 @@ class Svm:
 class Model:
     def __init__(self, feature_set: int, svms: Sequence[Svm], /) -> None: ...
 
-class Profile:
-    def __init__(
-        self,
-        elevation: _Doubles,
-        floor_elevation: bool,
-        weights: _Doubles,
-        mdv_knee: float,
-        centring: float,
-        max_offset: int,
-        group_size: int,
-        jnd_strength: float,
-        /,
-    ) -> None: ...
+class Settings:
+    def __init__(self, by_name: dict[str, float | str], /) -> None: ...
 
 class Analyzer:
     @overload
@@ -54,7 +43,7 @@ class Analyzer:
         self,
         feature_set: int,
         classify: Callable[[int, _Floats], NDArray[np.uint8]],
-        profile: Profile,
+        settings: Settings,
         width: int,
         height: int,
         threads: int,
@@ -63,7 +52,7 @@ class Analyzer:
     ) -> None: ...
     @overload
     def __init__(
-        self, model: Model, profile: Profile, width: int, height: int, threads: int, path: int, /
+        self, model: Model, settings: Settings, width: int, height: int, threads: int, path: int, /
     ) -> None: ...
     def analyze(self, luma: _Plane, bit_depth: int, /) -> None: ...
     def analyze_and_copy(self, luma: _Plane, bit_depth: int, /) -> NDArray[np.uint8]: ...
@@ -78,7 +67,6 @@ def read_graph(
 ) -> tuple[list[tuple[bytes, bool, int]], bytes, bytes, list[int], _SvmFields | None]: ...
 def class_named(label: str, /) -> int: ...
 def feature_sets() -> list[tuple[str, int, str]]: ...
-def offset_terms() -> list[str]: ...
 def path_is_available(path: int, /) -> bool: ...
 def describe_blocks(
     luma: _Plane, bit_depth: int, size: int, feature_set: int, path: int, /

@@ -1,7 +1,6 @@
 #include <nanobind/stl/array.h>
 
 #include <algorithm>
-#include <cstring>
 #include <exception>
 #include <memory>
 #include <optional>
@@ -15,6 +14,7 @@
 #endif
 
 #include "bindings.h"
+#include "config/config.h"
 #include "core/analyzer.h"
 
 namespace mdvsvm {
@@ -53,16 +53,19 @@ void make_model(Model* model, int feature_set, const std::array<Svm, MDVSVM_SIZE
   new (model) Model{svms, {feature_set, {svms[0].view, svms[1].view, svms[2].view}}};
 }
 
-void make_profile(mdvsvm_profile* profile, InputArray<double> elevation, bool floor_elevation,
-                  InputArray<double> weights, double mdv_knee, double centring, int max_offset,
-                  int group_size, double jnd_strength) {
-  require(elevation.nbytes() == sizeof profile->elevation &&
-              weights.nbytes() == sizeof profile->weights,
-          "wrong number of profile values");
-  new (profile) mdvsvm_profile{
-      {}, floor_elevation, {}, mdv_knee, centring, max_offset, group_size, jnd_strength};
-  std::memcpy(profile->elevation, elevation.data(), elevation.nbytes());
-  std::memcpy(profile->weights, weights.data(), weights.nbytes());
+void make_settings(mdvsvm_config* config, const nb::dict& by_name) {
+  mdvsvm_config made;
+  const Slots slots = slots_of(made.settings);
+  for (const auto& [name, value] : by_name) {
+    const Slot& slot = slot_named(slots, nb::str(name).c_str());
+    if (nb::isinstance<nb::str>(value)) {
+      slot.set(nb::str(value).c_str());
+    } else {
+      slot.set(nb::cast<double>(value));
+    }
+  }
+  check_settings(made.settings);
+  new (config) mdvsvm_config(made);
 }
 
 template <class Value>
@@ -74,17 +77,17 @@ OutputArray<Value> copy_of(const Value* values, const mdvsvm_grid& grid) {
 
 class Analyzer {
  public:
-  Analyzer(const Model& model, const mdvsvm_profile& profile, int width, int height, int threads,
+  Analyzer(const Model& model, const mdvsvm_config& config, int width, int height, int threads,
            int path)
       : model_(model), settings_{width, height, threads, path} {
-    check(mdvsvm_create(&model_->view, &profile, &settings_, &analyzer_));
+    check(mdvsvm_create_with_config(&model_->view, nullptr, &config, &settings_, &analyzer_));
   }
   // classify(block size, features (n, F)) gives classes (n,).
-  Analyzer(int feature_set, nb::callable classify, const mdvsvm_profile& profile, int width,
+  Analyzer(int feature_set, nb::callable classify, const mdvsvm_config& config, int width,
            int height, int threads, int path)
       : classify_(std::move(classify)), settings_{width, height, threads, path} {
     const mdvsvm_classifier classifier = {feature_set, &Analyzer::ask_python, this};
-    check(mdvsvm_create_with_classifier(&classifier, &profile, &settings_, &analyzer_));
+    check(mdvsvm_create_with_config(nullptr, &classifier, &config, &settings_, &analyzer_));
   }
   // In a forked process its threads are gone, and waiting for them would never end.
   ~Analyzer() {
@@ -211,10 +214,10 @@ nb::tuple classify_rows(const Svm& svm, InputArray<float> features, int path) {
 void bind_analysis(nb::module_& module) {
   nb::class_<Svm>(module, "Svm").def("__init__", &make_svm).def("classify", &classify_rows);
   nb::class_<Model>(module, "Model").def("__init__", &make_model);
-  nb::class_<mdvsvm_profile>(module, "Profile").def("__init__", &make_profile);
+  nb::class_<mdvsvm_config>(module, "Settings").def("__init__", &make_settings);
   nb::class_<Analyzer>(module, "Analyzer")
-      .def(nb::init<const Model&, const mdvsvm_profile&, int, int, int, int>())
-      .def(nb::init<int, nb::callable, const mdvsvm_profile&, int, int, int, int>())
+      .def(nb::init<const Model&, const mdvsvm_config&, int, int, int, int>())
+      .def(nb::init<int, nb::callable, const mdvsvm_config&, int, int, int, int>())
       .def("analyze", &Analyzer::analyze)
       .def("analyze_and_copy", &Analyzer::analyze_and_copy)
       .def("skip_unused_energies", &Analyzer::skip_unused_energies)
@@ -228,11 +231,6 @@ void bind_analysis(nb::module_& module) {
       rows.append(nb::make_tuple(set.name, set.version, set.columns));
     }
     return rows;
-  });
-  module.def("offset_terms", [] {
-    nb::list names;
-    for (const char* name : kTermNames) names.append(name);
-    return names;
   });
   module.def("describe_blocks", &describe_blocks);
 }

@@ -4,6 +4,8 @@
 #include <atomic>
 #include <cstring>
 
+#include "config/config.h"
+#include "mdvsvm_load.h"
 #include "paths.h"
 #include "rules.h"
 
@@ -152,9 +154,8 @@ bool ask_classifier(const mdvsvm_analyzer& analyzer, const AnalysisJob& job) {
   return true;
 }
 
-// Of `model` and `classifier`, one is null.
 mdvsvm_status create(const mdvsvm_model* model, const mdvsvm_classifier* classifier,
-                     const mdvsvm_profile* profile, const mdvsvm_settings* settings,
+                     const Settings* profile, const mdvsvm_settings* settings,
                      mdvsvm_analyzer** analyzer) {
   if (!analyzer) return MDVSVM_BAD_ARGUMENT;
   *analyzer = nullptr;
@@ -164,13 +165,14 @@ mdvsvm_status create(const mdvsvm_model* model, const mdvsvm_classifier* classif
     return MDVSVM_BAD_ARGUMENT;
   }
   if (!(model ? is_valid(*model) : classifier && is_valid(*classifier))) return MDVSVM_BAD_MODEL;
-  if (!profile || !is_valid(*profile)) return MDVSVM_BAD_PROFILE;
+  if (!profile) return MDVSVM_BAD_PROFILE;
+  if (const mdvsvm_status status = status_of([&] { check_settings(*profile); })) return status;
   const Kernels* kernels = kernels_for<Kernels>(settings->path);
   if (!kernels) return MDVSVM_NO_SUCH_PATH;
   try {
     auto created = std::make_unique<mdvsvm_analyzer>();
     created->model = model ? *model : mdvsvm_model{classifier->feature_set, {}};
-    if (classifier) created->classifier = *classifier;
+    if (!model) created->classifier = *classifier;
     created->profile = *profile;
     created->rules = offset_rules(*profile);
     created->kernels = kernels;
@@ -183,6 +185,13 @@ mdvsvm_status create(const mdvsvm_model* model, const mdvsvm_classifier* classif
   } catch (...) {
     return MDVSVM_NO_RESOURCES;
   }
+}
+
+mdvsvm_status create_from_structure(const mdvsvm_model* model, const mdvsvm_classifier* classifier,
+                                    const mdvsvm_profile* profile, const mdvsvm_settings* settings,
+                                    mdvsvm_analyzer** analyzer) {
+  const Settings named = profile ? settings_of(*profile) : Settings();
+  return create(model, classifier, profile ? &named : nullptr, settings, analyzer);
 }
 
 mdvsvm_status analyze_samples(mdvsvm_analyzer* analyzer, const void* samples, ptrdiff_t stride,
@@ -245,14 +254,30 @@ void apply_profile(mdvsvm_analyzer& analyzer, const float* measures) {
 
 mdvsvm_status mdvsvm_create(const mdvsvm_model* model, const mdvsvm_profile* profile,
                             const mdvsvm_settings* settings, mdvsvm_analyzer** analyzer) {
-  return mdvsvm::create(model, nullptr, profile, settings, analyzer);
+  return mdvsvm::create_from_structure(model, nullptr, profile, settings, analyzer);
 }
 
 mdvsvm_status mdvsvm_create_with_classifier(const mdvsvm_classifier* classifier,
                                             const mdvsvm_profile* profile,
                                             const mdvsvm_settings* settings,
                                             mdvsvm_analyzer** analyzer) {
-  return mdvsvm::create(nullptr, classifier, profile, settings, analyzer);
+  return mdvsvm::create_from_structure(nullptr, classifier, profile, settings, analyzer);
+}
+
+mdvsvm_status mdvsvm_create_with_config(const mdvsvm_model* model,
+                                        const mdvsvm_classifier* classifier,
+                                        const mdvsvm_config* config,
+                                        const mdvsvm_settings* settings,
+                                        mdvsvm_analyzer** analyzer) {
+  return mdvsvm::create(model, classifier, config ? &config->settings : nullptr, settings, analyzer);
+}
+
+mdvsvm_status mdvsvm_create_from_bundle(const mdvsvm_bundle* bundle,
+                                        const mdvsvm_settings* settings,
+                                        mdvsvm_analyzer** analyzer) {
+  return mdvsvm_create_with_config(mdvsvm_bundle_model(bundle), nullptr,
+                                   mdvsvm_bundle_config(bundle), bundle ? settings : nullptr,
+                                   analyzer);
 }
 
 void mdvsvm_destroy(mdvsvm_analyzer* analyzer) { delete analyzer; }
@@ -270,18 +295,4 @@ mdvsvm_status mdvsvm_analyze_8(mdvsvm_analyzer* analyzer, const uint8_t* luma, p
 mdvsvm_status mdvsvm_analyze_16(mdvsvm_analyzer* analyzer, const uint16_t* luma, ptrdiff_t stride,
                                 int bit_depth) {
   return mdvsvm::analyze_samples(analyzer, luma, stride, bit_depth, true);
-}
-
-const char* mdvsvm_status_text(mdvsvm_status status) {
-  switch (status) {
-    case MDVSVM_OK: return "no error";
-    case MDVSVM_BAD_ARGUMENT: return "an argument is null or out of range";
-    case MDVSVM_BAD_MODEL: return "the model is incomplete";
-    case MDVSVM_BAD_PROFILE: return "a value of the profile is out of range";
-    case MDVSVM_NO_SUCH_PATH: return "this build or this processor lacks the path asked for";
-    case MDVSVM_NO_RESOURCES: return "out of memory or threads";
-    case MDVSVM_NO_FRAME: return "no frame has been analysed yet";
-    case MDVSVM_CLASSIFIER_FAILED: return "the caller's classifier failed, or gave no valid class";
-  }
-  return "unknown status";
 }

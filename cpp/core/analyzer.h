@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "config/generated/settings.h"
 #include "jnd/jnd_jobs.h"
 #include "jobs.h"
 #include "workers.h"
@@ -17,7 +18,7 @@ struct mdvsvm_analyzer {
 
   mdvsvm_model model;            // with the caller's classifier, only its feature set counts
   mdvsvm_classifier classifier;  // all zero where the core classifies
-  mdvsvm_profile profile;
+  mdvsvm::Settings profile;
   mdvsvm::OffsetRules rules;
   const mdvsvm::Kernels* kernels;
   const mdvsvm::JndKernels* jnd_kernels;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "config/generated/terms.h"
 #include "mdvsvm.h"
 #include "tables.h"
 
@@ -11,8 +12,7 @@ namespace mdvsvm {
 
 constexpr int kTile = 32;
 constexpr int kDirections = 12;
-constexpr int kMaxQStep = 16;
-constexpr int kMaxElevation = 24;  // 6 log2(kMaxQStep)
+constexpr int kMaxElevation = 24;  // 6 log2 of the greatest max_qstep
 
 // Static, so that a copy compiled for one path is never linked into another.
 static constexpr int at_most(int value, int limit) { return value < limit ? value : limit; }
@@ -35,7 +35,7 @@ struct CellRule {
 
 struct OffsetRules {
   CellRule cells[MDVSVM_SIZES][MDVSVM_CLASSES];
-  float weights[MDVSVM_SIZES][MDVSVM_TERMS][4];  // by class, padded to a vector
+  float weights[MDVSVM_SIZES][kTerms][4];  // by class, padded to a vector
   bool floor_elevation, has_weights;
   bool uses_energy[MDVSVM_SIZES], weighs_energy;
   float inverse_mdv_knee;

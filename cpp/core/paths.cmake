@@ -50,6 +50,4 @@ function(mdvsvm_add_paths target header table)
     target_compile_definitions(${target} PRIVATE MDVSVM_HAS_${path})
     set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${options_${path}}")
   endforeach()
-  target_include_directories(${target} PRIVATE
-    "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/.." "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../include")
 endfunction()

@@ -6,15 +6,14 @@
 namespace mdvsvm {
 namespace {
 
-// False for NaN, too.
-bool is_within(double value, double low, double high) { return value >= low && value <= high; }
+bool is_within(int value, int low, int high) { return value >= low && value <= high; }
 
 float rounded_up(double value) {
   const float nearest = static_cast<float>(value);
   return nearest < value ? std::nextafter(nearest, std::numeric_limits<float>::max()) : nearest;
 }
 
-CellRule cell_rule(const mdvsvm_elevation& elevation) {
+CellRule cell_rule(const Elevation& elevation) {
   CellRule rule = {};
   if (elevation.max_qstep == 1) return rule;
   const double span = elevation.max_energy - elevation.min_energy, rise = elevation.max_qstep - 1;
@@ -47,25 +46,7 @@ bool is_valid(const mdvsvm_classifier& classifier) {
   return classifier.classify && is_within(classifier.feature_set, 0, kFeatureSetCount - 1);
 }
 
-bool is_valid(const mdvsvm_profile& profile) {
-  for (int size_index = 0; size_index < MDVSVM_SIZES; ++size_index) {
-    for (int block_class = 0; block_class < MDVSVM_CLASSES; ++block_class) {
-      const mdvsvm_elevation& cell = profile.elevation[size_index][block_class];
-      const bool has_range = cell.min_energy >= 0 && cell.max_energy <= 1e9 &&
-                             cell.max_energy - cell.min_energy >= 1e-6;
-      if (!is_within(cell.max_qstep, 1, kMaxQStep) || (cell.max_qstep > 1 && !has_range)) {
-        return false;
-      }
-      for (double weight : profile.weights[size_index][block_class]) {
-        if (!is_within(weight, -1000, 1000)) return false;
-      }
-    }
-  }
-  return is_within(profile.mdv_knee, 1e-3, 1e6) && is_within(profile.centring, 0, 1) &&
-         is_within(profile.max_offset, 0, kMaxElevation) && is_within(profile.jnd_strength, 0, 4);
-}
-
-OffsetRules offset_rules(const mdvsvm_profile& profile) {
+OffsetRules offset_rules(const Settings& profile) {
   OffsetRules rules = {};
   rules.floor_elevation = profile.floor_elevation != 0;
   rules.inverse_mdv_knee = static_cast<float>(1 / profile.mdv_knee);
@@ -74,12 +55,12 @@ OffsetRules offset_rules(const mdvsvm_profile& profile) {
       CellRule& rule = rules.cells[size_index][block_class];
       rule = cell_rule(profile.elevation[size_index][block_class]);
       auto& weights = rules.weights[size_index];
-      for (int term = 0; term < MDVSVM_TERMS; ++term) {
-        const double weight = profile.weights[size_index][block_class][term];
+      for (int term = 0; term < kTerms; ++term) {
+        const double weight = profile.weights[size_index][block_class].*kWeightOfTerm[term];
         weights[term][block_class] = static_cast<float>(weight);
         rules.has_weights |= weights[term][block_class] != 0;
       }
-      const bool weighs_energy = weights[MDVSVM_TERM_ENERGY][block_class] != 0;
+      const bool weighs_energy = weights[kTermEnergy][block_class] != 0;
       rules.weighs_energy |= weighs_energy;
       rules.uses_energy[size_index] |= weighs_energy || rule.qstep_rise != 0;
     }

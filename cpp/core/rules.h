@@ -1,13 +1,13 @@
-// Checking a model and a profile, and preparing the profile for the kernels.
+// Checking a model, and preparing a profile for the kernels.
 #pragma once
 
+#include "config/generated/settings.h"
 #include "jobs.h"
 
 namespace mdvsvm {
 
 bool is_valid(const mdvsvm_model& model);
 bool is_valid(const mdvsvm_classifier& classifier);
-bool is_valid(const mdvsvm_profile& profile);
-OffsetRules offset_rules(const mdvsvm_profile& profile);
+OffsetRules offset_rules(const Settings& profile);
 
 }  // namespace mdvsvm

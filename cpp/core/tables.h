@@ -1,5 +1,5 @@
-// The feature sets and the offset terms, in the order of their codes in mdvsvm.h. Python reads its
-// options, columns and profile keys from here; kernels/features.h and offsets.h do the arithmetic.
+// The feature sets, in the order of their codes in mdvsvm.h. Python reads its options and columns
+// from here; kernels/features.h does the arithmetic.
 #pragma once
 
 #include "mdvsvm.h"
@@ -36,9 +36,5 @@ static constexpr int most_features() {
   return most;
 }
 constexpr int kMaxFeatures = most_features();
-
-constexpr const char* kTermNames[] = {
-    "constant", "mean_mdv", "min_mdv", "fine_variance", "energy", "brightness", "brightness_squared"};
-static_assert(sizeof kTermNames / sizeof *kTermNames == MDVSVM_TERMS);
 
 }  // namespace mdvsvm

@@ -3,13 +3,14 @@
 cmake_minimum_required(VERSION 3.18)
 project(mdvsvm LANGUAGES CXX)
 
-include(core/core.cmake)
-include(loop/loop.cmake)
+include(host/host.cmake)
 
-add_library(mdvsvm-objects OBJECT
-  encoders/masks.cpp encoders/suppression.cpp encoders/thresholds.cpp encoders/xavs.cpp)
-mdvsvm_add_core(mdvsvm-objects)
-mdvsvm_add_loop(mdvsvm-objects)
+# `integrate` names there the parts that this encoder's adapter uses.
+file(STRINGS parts.txt parts)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS parts.txt)
+
+add_library(mdvsvm-objects OBJECT)
+mdvsvm_add_host(mdvsvm-objects ${parts})
 add_library(mdvsvm STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:mdvsvm-objects>)
 
 # Puts the objects into those of the given targets that exist, so that nothing more must be linked.

@@ -10,11 +10,11 @@
 #include <stdint.h>
 
 /* The release of mdvsvm, and the level of the headers, which rises whenever they gain something.
- * They only gain: no structure changes, and a new setting is a name for mdvsvm_bundle_numbers. */
+ * They only gain: no structure changes, and a new setting is a name in mdvsvm_config.h. */
 #define MDVSVM_VERSION_MAJOR 0
 #define MDVSVM_VERSION_MINOR 1
 #define MDVSVM_VERSION_PATCH 0
-#define MDVSVM_API_VERSION 2
+#define MDVSVM_API_VERSION 3
 
 #ifdef __cplusplus
 extern "C" {
@@ -91,6 +91,7 @@ enum {
   MDVSVM_TERMS
 };
 
+/* A fixed choice of the settings. mdvsvm_config.h has them all. */
 typedef struct {
   mdvsvm_elevation elevation[MDVSVM_SIZES][MDVSVM_CLASSES];
   int floor_elevation; /* round each block's elevation down to a whole QP */

@@ -7,6 +7,7 @@
 #define MDVSVM_LOAD_H
 
 #include "mdvsvm.h"
+#include "mdvsvm_config.h"
 
 /* The newest version of the folder's format that this library reads. */
 #define MDVSVM_LOAD_FORMAT_VERSION 1
@@ -24,9 +25,18 @@ mdvsvm_status mdvsvm_load(const char* folder, mdvsvm_bundle** bundle, char* erro
 /* Destroy the analyzers that use the bundle's model first. */
 void mdvsvm_unload(mdvsvm_bundle* bundle);
 
-/* For mdvsvm_create. Null if the core cannot run the graphs: then give each mdvsvm_bundle_graph to
- * ONNX Runtime, and use mdvsvm_create_with_classifier. */
+/* An analyzer with the folder's model and all its settings. The bundle must outlive it.
+ * MDVSVM_BAD_MODEL means that the core cannot run the graphs. */
+mdvsvm_status mdvsvm_create_from_bundle(const mdvsvm_bundle* bundle,
+                                        const mdvsvm_settings* settings,
+                                        mdvsvm_analyzer** analyzer);
+
+/* For mdvsvm_create_with_config. The model is null if the core cannot run the graphs: then give
+ * each mdvsvm_bundle_graph to ONNX Runtime, in a classifier of your own. */
 const mdvsvm_model* mdvsvm_bundle_model(const mdvsvm_bundle* bundle);
+const mdvsvm_config* mdvsvm_bundle_config(const mdvsvm_bundle* bundle);
+
+/* For mdvsvm_create: those of the settings that the structure has room for. */
 const mdvsvm_profile* mdvsvm_bundle_profile(const mdvsvm_bundle* bundle);
 
 /* The MDVSVM_FEATURES_ code of the features that the graphs take. */
@@ -42,8 +52,12 @@ const char* mdvsvm_bundle_description(const mdvsvm_bundle* bundle);
 const char* mdvsvm_bundle_lists_path(const mdvsvm_bundle* bundle);
 const char* mdvsvm_bundle_lists(const mdvsvm_bundle* bundle);
 
-/* Any array of the resolved settings, by name. Returns its length, or 0 if the folder has none.
- * Later settings arrive as further names, so that no structure has to change. */
+/* One list by rows, for a `size` of 4 (16 entries), 8, 16 or 32 (64 entries) and a `plane` of 0 to
+ * 2. `dc` may be null. Null if the profile has no lists, and for chroma at size 32. */
+const uint8_t* mdvsvm_bundle_list(const mdvsvm_bundle* bundle, int size, int is_intra, int plane,
+                                  int* dc);
+
+/* An array of the load file, by name. Returns its length, or 0 if the folder has none. */
 size_t mdvsvm_bundle_numbers(const mdvsvm_bundle* bundle, const char* name, const double** values);
 
 #ifdef __cplusplus

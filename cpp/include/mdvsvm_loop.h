@@ -35,13 +35,15 @@ typedef struct {
 
 typedef struct mdvsvm_loop mdvsvm_loop;
 
-/* Returns 1 and fills `settings` if the loaded profile has in-loop settings, else 0. Values that
- * are missing come out as 0, which mdvsvm_loop_create refuses. */
+/* Returns 1 and fills `settings` if the loaded profile has in-loop settings, else 0. */
 int mdvsvm_bundle_loop_settings(const mdvsvm_bundle* bundle, mdvsvm_loop_settings* settings);
 
 /* `settings` is not read after the call returns. `path` is one of MDVSVM_PATH_*. */
 mdvsvm_status mdvsvm_loop_create(const mdvsvm_loop_settings* settings, int path,
                                  mdvsvm_loop** loop);
+/* With all the folder's settings; MDVSVM_BAD_PROFILE if it has none for the loop. */
+mdvsvm_status mdvsvm_loop_create_from_bundle(const mdvsvm_bundle* bundle, int path,
+                                             mdvsvm_loop** loop);
 void mdvsvm_loop_destroy(mdvsvm_loop* loop);
 
 /* The calls below lie in an encoder's innermost loops, and do not check their arguments. */

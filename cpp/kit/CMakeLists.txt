@@ -14,13 +14,11 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
 include(GNUInstallDirs)
-include(core/core.cmake)
-include(loop/loop.cmake)
+include(host/host.cmake)
 
 add_library(mdvsvm STATIC generated/exported.cpp)
 add_library(mdvsvm::mdvsvm ALIAS mdvsvm)
-mdvsvm_add_core(mdvsvm)
-mdvsvm_add_loop(mdvsvm)
+mdvsvm_add_host(mdvsvm map loop suppression)
 target_include_directories(mdvsvm PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")

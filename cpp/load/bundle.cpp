@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "classifier.h"
+#include "lists.h"
 #include "mdvsvm_load.h"
 #include "settings.h"
 
@@ -14,6 +15,7 @@ struct mdvsvm_bundle {
   std::optional<mdvsvm::SvmNumbers> svms[MDVSVM_SIZES];
   std::optional<mdvsvm_model> model;
   std::string lists_path, lists;
+  mdvsvm::ScalingLists parsed_lists;
 };
 
 namespace mdvsvm {
@@ -53,6 +55,7 @@ void read_folder(const std::filesystem::path& folder, mdvsvm_bundle& bundle, Bla
   bundle.settings = read_settings(read("mdvsvm-load.txt", kLargestText, MDVSVM_BAD_PROFILE));
   if (bundle.settings.has_lists) {
     bundle.lists = read("scaling_lists.txt", kLargestText, MDVSVM_BAD_PROFILE);
+    bundle.parsed_lists = read_lists(bundle.lists);
     bundle.lists_path = std::filesystem::absolute(blame.path).string();
   }
   const int feature_set = bundle.settings.feature_set;
@@ -101,6 +104,10 @@ const mdvsvm_model* mdvsvm_bundle_model(const mdvsvm_bundle* bundle) {
   return bundle && bundle->model ? &*bundle->model : nullptr;
 }
 
+const mdvsvm_config* mdvsvm_bundle_config(const mdvsvm_bundle* bundle) {
+  return bundle ? &bundle->settings.config : nullptr;
+}
+
 const mdvsvm_profile* mdvsvm_bundle_profile(const mdvsvm_bundle* bundle) {
   return bundle ? &bundle->settings.profile : nullptr;
 }
@@ -126,6 +133,17 @@ const char* mdvsvm_bundle_lists_path(const mdvsvm_bundle* bundle) {
 
 const char* mdvsvm_bundle_lists(const mdvsvm_bundle* bundle) {
   return bundle && bundle->settings.has_lists ? bundle->lists.c_str() : nullptr;
+}
+
+const uint8_t* mdvsvm_bundle_list(const mdvsvm_bundle* bundle, int size, int is_intra, int plane,
+                                  int* dc) {
+  const bool is_size = size == 4 || size == 8 || size == 16 || size == 32;
+  if (!mdvsvm_bundle_lists(bundle) || !is_size || plane < 0 || plane > (size == 32 ? 0 : 2)) {
+    return nullptr;
+  }
+  const auto& list = bundle->parsed_lists.lists[size == 32 ? 3 : size / 8][!is_intra][plane];
+  if (dc) *dc = list.dc;
+  return list.entries;
 }
 
 size_t mdvsvm_bundle_numbers(const mdvsvm_bundle* bundle, const char* name, const double** values) {

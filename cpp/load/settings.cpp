@@ -1,58 +1,25 @@
 #include "settings.h"
 
-#include <algorithm>
-#include <cmath>
-#include <cstring>
-#include <locale>
-#include <sstream>
+#include <set>
 
-#include "core/rules.h"
+#include "core/tables.h"
+#include "lists.h"
 #include "mdvsvm_load.h"
 
 namespace mdvsvm {
 namespace {
 
-using Text = std::string_view;
-
 constexpr size_t kMostArrays = 1024;
-constexpr size_t kLongestNumber = 64;
 
-Text trimmed(Text text) {
-  constexpr Text kBlanks = " \t\r";
-  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
-  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
-}
-
-Text take_until(Text& rest, Text separators) {
-  const size_t end = std::min(rest.find_first_of(separators), rest.size());
-  const Text taken = rest.substr(0, end);
-  rest.remove_prefix(std::min(end + 1, rest.size()));
-  return taken;
-}
-
-Text take_line(Text& rest) { return trimmed(take_until(rest, "\n")); }
-
-Text take_word(Text& line) {
-  const Text word = take_until(line, " \t");
-  line = trimmed(line);
-  return word;
-}
-
-// By a stream, since strtod would follow the host program's locale.
 std::vector<double> parse_numbers(Text line, Text name) {
-  std::istringstream stream;
-  stream.imbue(std::locale::classic());
   std::vector<double> values;
   while (!line.empty()) {
     const Text word = take_word(line);
-    stream.clear();
-    stream.str(std::string(word.substr(0, kLongestNumber)));
-    double value = 0;
-    if (word.size() > kLongestNumber || !(stream >> value) || !stream.eof() ||
-        !std::isfinite(value)) {
+    const std::optional<double> value = finite_number(word);
+    if (!value) {
       throw BadFile("has " + quote(word) + " in " + quote(name) + ", which is not a number");
     }
-    values.push_back(value);
+    values.push_back(*value);
   }
   return values;
 }
@@ -80,75 +47,107 @@ int feature_set_named(Text line) {
                 ", which this build lacks: build with a newer kit");
 }
 
-void read_line(Text line, LoadSettings& settings) {
-  const Text key = take_word(line);
-  if (key == "description") {
-    settings.description = line;
-  } else if (key == "feature_set") {
-    settings.feature_set = feature_set_named(line);
-  } else if (key == "lists" && (line == "yes" || line == "no")) {
-    settings.has_lists = line == "yes";
-  } else if (key == "numbers") {
-    const Text name = take_word(line);
-    if (settings.numbers.size() == kMostArrays) throw BadFile("has too many arrays");
-    if (!settings.numbers.emplace(name, parse_numbers(line, name)).second) {
-      throw BadFile("has " + quote(name) + " twice");
-    }
-  } else if (!key.empty()) {
-    throw BadFile("has a line that cannot be understood, beginning " + quote(key));
-  }
-}
+class Reader {
+ public:
+  explicit Reader(LoadSettings& found) : found_(found), slots_(slots_of(found.config.settings)) {}
 
-mdvsvm_profile profile_of(const LoadSettings& settings) {
-  const auto array = [&](Text name, size_t count) {
-    const auto found = settings.numbers.find(name);
-    if (found == settings.numbers.end() || found->second.size() != count) {
+  void read_line(Text line) {
+    const Text key = take_word(line);
+    if (key == "description") {
+      found_.description = line;
+    } else if (key == "feature_set") {
+      found_.feature_set = feature_set_named(line);
+    } else if (key == "lists") {
+      if (line != "yes" && line != "no") throw BadFile("needs yes or no for 'lists'");
+      found_.has_lists = line == "yes";
+    } else if (key == "numbers") {
+      const Text name = take_word(line);
+      if (found_.numbers.size() == kMostArrays) throw BadFile("has too many arrays");
+      if (!found_.numbers.emplace(name, parse_numbers(line, name)).second) {
+        throw BadFile("has " + quote(name) + " twice");
+      }
+    } else if (!key.empty()) {
+      once(slot_named(slots_, key)).set(line);
+    }
+  }
+
+  void finish() {
+    if (found_.feature_set < 0) throw BadFile("names no feature set");
+    const Settings& settings = found_.config.settings;
+    // No profile's file may ask for it, but the structure and mdvsvm_map have it.
+    const bool has_groups_of_128 = *array("group_size", 1) == 128;
+    for (const Slot& slot : slots_) {
+      const Text name = slot.array;
+      const bool may_lack = name.empty() || slot.part || name == "offsets_by_coding_unit";
+      if (may_lack && (name.empty() || !found_.numbers.count(name))) continue;
+      if (name == "group_size" && has_groups_of_128) continue;
+      once(slot).set(array(name, length_of(name))[slot.position]);
+    }
+    check_settings(settings);
+    found_.profile = profile_of(settings);
+    if (has_groups_of_128) found_.profile.group_size = 128;
+    if (settings.has_in_loop) check_loop_lists();
+    if (settings.has_suppression) add_array("jnd_suppression");
+  }
+
+ private:
+  const Slot& once(const Slot& slot) {
+    if (!given_.insert(&slot).second) throw BadFile("has " + quote(slot.name) + " twice");
+    return slot;
+  }
+
+  size_t length_of(Text name) const {
+    return std::count_if(slots_.begin(), slots_.end(), [&](auto& s) { return name == s.array; });
+  }
+
+  const double* array(Text name, size_t count) const {
+    const auto found = found_.numbers.find(name);
+    if (found == found_.numbers.end() || found->second.size() != count) {
       throw BadFile("needs " + std::to_string(count) + " number(s) for " + quote(name));
     }
     return found->second.data();
-  };
-  const auto whole = [&](Text name, int most) {
-    const double value = *array(name, 1);
-    if (value < 0 || value > most || value != std::floor(value)) {
-      throw BadFile("needs a whole number from 0 to " + std::to_string(most) + " for " +
-                    quote(name));
-    }
-    return static_cast<int>(value);
-  };
-  const auto fill = [&](Text name, auto& table) {
-    std::memcpy(&table, array(name, sizeof table / sizeof(double)), sizeof table);
-  };
-  mdvsvm_profile profile = {};
-  fill("elevation", profile.elevation);
-  fill("weights", profile.weights);
-  fill("mdv_knee", profile.mdv_knee);
-  fill("centring", profile.centring);
-  fill("jnd_strength", profile.jnd_strength);
-  profile.floor_elevation = whole("floor_elevation", 1);
-  profile.max_offset = whole("max_offset", kMaxElevation);
-  profile.group_size = whole("group_size", 128);
-  if (profile.group_size < 8 || (profile.group_size & (profile.group_size - 1))) {
-    throw BadFile("needs 8, 16, 32, 64 or 128 for 'group_size'");
   }
-  if (!is_valid(profile)) throw BadFile("has a value of the profile that is out of range");
-  return profile;
-}
+
+  // As in mdvsvm_loop_settings, where a list of 4x4 has room for 64 entries too.
+  void check_loop_lists() const {
+    const double *lists = array("loop_lists", 8 * 64), *dc = array("loop_dc", 8);
+    for (int i = 0; i < 8 * 64; ++i) {
+      if (i / 64 % 4 == 0 && i % 64 >= 16) continue;
+      check_list_entry(lists[i], number_text(lists[i]), "loop_lists");
+    }
+    for (int i = 0; i < 8; ++i) check_list_entry(dc[i], number_text(dc[i]), "loop_dc");
+  }
+
+  // mdvsvm_bundle_numbers gives it, also where the file has its settings by name.
+  void add_array(const char* name) {
+    std::vector<double>& values = found_.numbers[name];
+    values.resize(length_of(name));
+    for (const Slot& slot : slots_) {
+      if (Text(name) == slot.array) values[slot.position] = slot.number();
+    }
+  }
+
+  LoadSettings& found_;
+  const Slots slots_;
+  std::set<const Slot*> given_;
+};
 
 }  // namespace
 
-LoadSettings read_settings(std::string_view text) {
-  constexpr Text kByteOrderMark = "\xEF\xBB\xBF";
-  if (text.substr(0, 3) == kByteOrderMark) text.remove_prefix(3);
+LoadSettings read_settings(std::string_view text) try {
+  text = without_byte_order_mark(text);
   check_version(take_line(text));
   LoadSettings settings;
+  Reader reader(settings);
   for (Text line; (line = take_line(text)) != "end";) {
     if (text.empty()) throw BadFile("is cut off: its last line is not 'end'");
-    read_line(line, settings);
+    reader.read_line(line);
   }
   if (text.find_first_not_of(" \t\r\n") != text.npos) throw BadFile("goes on after 'end'");
-  if (settings.feature_set < 0) throw BadFile("names no feature set");
-  settings.profile = profile_of(settings);
+  reader.finish();
   return settings;
+} catch (const BadSetting& fault) {
+  throw BadFile(std::string("cannot be used: ") + fault.what());
 }
 
 }  // namespace mdvsvm

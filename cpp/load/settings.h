@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bad_file.h"
-#include "mdvsvm.h"
+#include "config/config.h"
 
 namespace mdvsvm {
 
@@ -14,6 +14,7 @@ struct LoadSettings {
   int feature_set = -1;
   bool has_lists = false;
   std::map<std::string, std::vector<double>, std::less<>> numbers;
+  mdvsvm_config config;
   mdvsvm_profile profile = {};
 };
 

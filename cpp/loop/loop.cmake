@@ -1,4 +1,4 @@
-# Adds the in-loop kernels to a `target` that has the core.
+# Adds the in-loop kernels to a `target` that has the loader.
 function(mdvsvm_add_loop target)
   target_sources(${target} PRIVATE "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/loop.cpp")
   mdvsvm_add_paths(${target} loop/entry.h LoopKernels)

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
-#include <string>
 
+#include "config/config.h"
 #include "core/paths.h"
 #include "loop_jobs.h"
 #include "mdvsvm_loop.h"
@@ -22,21 +22,14 @@ struct mdvsvm_loop {
 
 namespace {
 
+using mdvsvm::SliceSettings;
+
 constexpr int kIntra = 0, kInter = 1;
 constexpr double kOne = 1 << MDVSVM_WEIGHT_BITS, kPi = 3.14159265358979323846;
 
-// False for NaN, too.
-bool is_within(double value, double low, double high) { return value >= low && value <= high; }
-
 int list_side(int size_index) { return size_index == 0 ? 4 : 8; }
 
-bool is_valid(const mdvsvm_loop_settings& settings) {
-  for (const mdvsvm_slice_settings& slice : settings.slices) {
-    if (!is_within(slice.power, 0, 2) || !is_within(slice.scale, 0.25, 4) ||
-        !is_within(slice.rdoq, 0, 8) || !is_within(slice.chroma_rdoq, 0.25, 8)) {
-      return false;
-    }
-  }
+bool has_valid_lists(const mdvsvm_loop_settings& settings) {
   for (int i = 0; i < 2 * 4; ++i) {
     const uint8_t* list = settings.lists[i / 4][i % 4];
     const uint8_t* end = list + list_side(i % 4) * list_side(i % 4);
@@ -56,7 +49,7 @@ double transform_gain(int side, int frequency) {
   return side * (frequency == 0 ? 1 : 1 + std::cos(kPi * frequency / side));
 }
 
-void fill_distortion(const uint8_t* list, int side, const mdvsvm_slice_settings& slice,
+void fill_distortion(const uint8_t* list, int side, const SliceSettings& slice,
                      float* weights) {
   for (int v = 0; v < side; ++v) {
     for (int u = 0; u < side; ++u) {
@@ -67,7 +60,7 @@ void fill_distortion(const uint8_t* list, int side, const mdvsvm_slice_settings&
   }
 }
 
-void fill_rdoq(const uint8_t* list, int dc, int size_index, const mdvsvm_slice_settings& slice,
+void fill_rdoq(const uint8_t* list, int dc, int size_index, const SliceSettings& slice,
                uint32_t* weights) {
   const int size = 4 << size_index, side = list_side(size_index), repeat = size / side;
   for (int i = 0; i < size * size; ++i) {
@@ -76,44 +69,27 @@ void fill_rdoq(const uint8_t* list, int dc, int size_index, const mdvsvm_slice_s
   }
 }
 
-template <class Value>
-void read_numbers(const mdvsvm_bundle* bundle, const std::string& name, size_t count, Value* to) {
+// The loader has checked every entry that is in use.
+void read_entries(const mdvsvm_bundle* bundle, const char* name, void* to) {
   const double* values = nullptr;
-  if (mdvsvm_bundle_numbers(bundle, name.c_str(), &values) != count) return;
-  for (size_t i = 0; i < count; ++i) {
-    to[i] = is_within(values[i], 0, 255) ? static_cast<Value>(values[i]) : Value{};
-  }
+  const size_t count = mdvsvm_bundle_numbers(bundle, name, &values);
+  std::transform(values, values + count, static_cast<uint8_t*>(to),
+                 [](double value) { return static_cast<uint8_t>(std::clamp(value, 0.0, 255.0)); });
 }
 
-}  // namespace
-
-int mdvsvm_bundle_loop_settings(const mdvsvm_bundle* bundle, mdvsvm_loop_settings* settings) {
-  const double* values = nullptr;
-  if (!settings || !mdvsvm_bundle_numbers(bundle, "loop_slices", &values)) return 0;
-  *settings = {};
-  double slices[MDVSVM_SLICE_TYPES * 4] = {};
-  read_numbers(bundle, "loop_slices", MDVSVM_SLICE_TYPES * 4, slices);
-  for (int type = 0; type < MDVSVM_SLICE_TYPES; ++type) {
-    const double* own = slices + 4 * type;
-    settings->slices[type] = {own[0], own[1], own[2], own[3]};
-  }
-  read_numbers(bundle, "loop_lists", sizeof settings->lists,
-               reinterpret_cast<uint8_t*>(settings->lists));
-  read_numbers(bundle, "loop_dc", sizeof settings->dc, reinterpret_cast<uint8_t*>(settings->dc));
-  return 1;
-}
-
-mdvsvm_status mdvsvm_loop_create(const mdvsvm_loop_settings* settings, int path,
-                                 mdvsvm_loop** loop) {
+// Of `settings`, only the lists are read.
+mdvsvm_status create_loop(const mdvsvm::Settings& profile, const mdvsvm_loop_settings* settings,
+                          int path, mdvsvm_loop** loop) {
   if (!loop) return MDVSVM_BAD_ARGUMENT;
   *loop = nullptr;
-  if (!settings || !is_valid(*settings)) return MDVSVM_BAD_PROFILE;
+  if (!settings || !has_valid_lists(*settings)) return MDVSVM_BAD_PROFILE;
+  if (const auto status = mdvsvm::status_of([&] { mdvsvm::check_settings(profile); })) return status;
   const mdvsvm::LoopKernels* kernels = mdvsvm::kernels_for<mdvsvm::LoopKernels>(path);
   if (!kernels) return MDVSVM_NO_SUCH_PATH;
   if (!(*loop = new (std::nothrow) mdvsvm_loop)) return MDVSVM_NO_RESOURCES;
   (*loop)->kernels = *kernels;
   for (int type = 0; type < MDVSVM_SLICE_TYPES; ++type) {
-    const mdvsvm_slice_settings& given = settings->slices[type];
+    const SliceSettings& given = profile.in_loop[type];
     mdvsvm_loop::Slice& slice = (*loop)->slices[type];
     const auto& lists = settings->lists[type == MDVSVM_SLICE_I ? kIntra : kInter];
     fill_distortion(lists[0], 4, given, slice.distortion.of_4);
@@ -127,6 +103,41 @@ mdvsvm_status mdvsvm_loop_create(const mdvsvm_loop_settings* settings, int path,
     }
   }
   return MDVSVM_OK;
+}
+
+}  // namespace
+
+int mdvsvm_bundle_loop_settings(const mdvsvm_bundle* bundle, mdvsvm_loop_settings* settings) {
+  const mdvsvm_config* config = mdvsvm_bundle_config(bundle);
+  if (!settings || !config || !config->settings.has_in_loop) return 0;
+  for (int type = 0; type < MDVSVM_SLICE_TYPES; ++type) {
+    const SliceSettings& own = config->settings.in_loop[type];
+    settings->slices[type] = {own.power, own.scale, own.rdoq, own.chroma_rdoq};
+  }
+  read_entries(bundle, "loop_lists", settings->lists);
+  read_entries(bundle, "loop_dc", settings->dc);
+  return 1;
+}
+
+mdvsvm_status mdvsvm_loop_create(const mdvsvm_loop_settings* settings, int path,
+                                 mdvsvm_loop** loop) {
+  mdvsvm::Settings profile;
+  for (int type = 0; settings && type < MDVSVM_SLICE_TYPES; ++type) {
+    const mdvsvm_slice_settings& given = settings->slices[type];
+    SliceSettings& own = profile.in_loop[type];
+    own.power = given.power;
+    own.scale = given.scale;
+    own.rdoq = given.rdoq;
+    own.chroma_rdoq = given.chroma_rdoq;
+  }
+  return create_loop(profile, settings, path, loop);
+}
+
+mdvsvm_status mdvsvm_loop_create_from_bundle(const mdvsvm_bundle* bundle, int path,
+                                             mdvsvm_loop** loop) {
+  mdvsvm_loop_settings lists;
+  if (!mdvsvm_bundle_loop_settings(bundle, &lists)) return create_loop({}, nullptr, path, loop);
+  return create_loop(mdvsvm_bundle_config(bundle)->settings, &lists, path, loop);
 }
 
 void mdvsvm_loop_destroy(mdvsvm_loop* loop) { delete loop; }

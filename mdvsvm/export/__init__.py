@@ -7,8 +7,8 @@ from mdvsvm._base import lazy_door
 if TYPE_CHECKING:
     from mdvsvm.export._integration import HOSTS, Integration, integrate
     from mdvsvm.export._kit import export_kit
-    from mdvsvm.export._load import export_load, resolved_settings
-    from mdvsvm.export._sources import library_sources
+    from mdvsvm.export._load import export_load
+    from mdvsvm.export._settings import resolved_settings
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 

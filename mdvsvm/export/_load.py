@@ -6,8 +6,9 @@ from pathlib import Path
 from mdvsvm._base import StrPath
 from mdvsvm._text import check_format_version
 from mdvsvm.export._folder import describe, replacing_export, write_model, write_profile
+from mdvsvm.export._settings import fixed_arrays, later_settings, one_line, setting_lines
 from mdvsvm.model import Model, load_model
-from mdvsvm.profile import Profile, load_profile, loop_numbers
+from mdvsvm.profile import Profile, load_profile
 
 FORMAT_VERSION = 1
 _SETTINGS = "mdvsvm-load.txt"
@@ -35,38 +36,20 @@ def export_load(
     return Path(folder)
 
 
-def resolved_settings(profile: Profile) -> dict[str, list[float]]:
-    """The named arrays that mdvsvm_bundle_numbers gives. The first fill an mdvsvm_profile."""
-    settings = {
-        "elevation": profile.elevation_array().ravel().tolist(),
-        "floor_elevation": [float(profile.floor_elevation)],
-        "weights": profile.weight_array().ravel().tolist(),
-        "mdv_knee": [float(profile.mdv_knee)],
-        "centring": [float(profile.centring)],
-        "max_offset": [float(profile.max_offset)],
-        "group_size": [float(profile.group_size)],
-        "jnd_strength": [float(profile.jnd_strength)],
-    }
-    if profile.offsets_by_coding_unit:
-        settings["offsets_by_coding_unit"] = [1]
-    if profile.suppression:
-        settings["jnd_suppression"] = profile.suppression.numbers()
-    return settings | (loop_numbers(profile.in_loop, profile.lists) if profile.in_loop else {})
-
-
 def _settings_text(model: Model, profile: Profile) -> str:
-    """Python's repr is the shortest decimal that reads back as the same double."""
     features = model._feature_set
-    one_line = re.sub(r"[\x00-\x1f]", " ", describe(model, profile))
+    arrays = fixed_arrays(profile)
+    arrays.pop("jnd_suppression", None)  # its settings are written by name
     lines = [
         f"mdvsvm-load {FORMAT_VERSION}",
-        f"description {one_line}",
+        f"description {one_line(describe(model, profile))}",
         f"feature_set {features.name} {features.version}",
         f"lists {'no' if profile.lists is None else 'yes'}",
         *(
             " ".join(["numbers", name, *(repr(float(value)) for value in values)])
-            for name, values in resolved_settings(profile).items()
+            for name, values in arrays.items()
         ),
+        *setting_lines(later_settings(profile, arrays)),
         "end",
     ]
     return "\n".join(lines) + "\n"

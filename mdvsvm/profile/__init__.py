@@ -6,13 +6,6 @@ from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm.profile._content import content_kinds, prevailing_kinds
-    from mdvsvm.profile._in_loop import (
-        SLICE_LIMITS,
-        SLICE_TYPES,
-        InLoop,
-        SliceSettings,
-        loop_numbers,
-    )
     from mdvsvm.profile._json import UnknownProfileError, load_profile, save_profile
     from mdvsvm.profile._list_file import list_file_text
     from mdvsvm.profile._lists import (
@@ -20,22 +13,29 @@ if TYPE_CHECKING:
         LIST_SIZES,
         MAX_ENTRY,
         MIN_ENTRY,
+        MODES,
         ListKey,
         ListRecipe,
         ListShape,
         ScalingList,
     )
+    from mdvsvm.profile._named import Setting, changed_settings, named_settings, stated_settings
     from mdvsvm.profile._profile import (
         GROUP_SIZES,
+        LEAST_ENERGY_SPAN,
         MAX_QSTEP,
         NO_ELEVATION,
+        SLICE_TYPES,
         TERMS,
         Cell,
         Elevation,
+        InLoop,
         Profile,
+        SliceSettings,
+        Suppression,
     )
+    from mdvsvm.profile._schema import Row, parts, rows
     from mdvsvm.profile._shipped import DEFAULT_PROFILE, shipped_profiles
-    from mdvsvm.profile._suppression import MOST_SUPPRESSION_STRENGTH, Suppression
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 

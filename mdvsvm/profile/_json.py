@@ -1,7 +1,6 @@
 """Profiles as JSON files."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,35 +10,24 @@ from mdvsvm._text import Section, check_format_version, read_json, write_json
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES, standard_class_name
 from mdvsvm.profile._content import CONTENT_KINDS
-from mdvsvm.profile._in_loop import SLICE_TYPES, parse_in_loop
-from mdvsvm.profile._lists import (
-    LIST_KEYS,
-    MAX_ENTRY,
-    MIN_ENTRY,
-    PAPER_DISTANCE_INCHES,
-    PAPER_PIXELS_PER_INCH,
-    ListKey,
-    ListRecipe,
-    ListShape,
-)
+from mdvsvm.profile._lists import LIST_KEYS, MAX_ENTRY, MIN_ENTRY, ListKey, ListRecipe, ListShape
 from mdvsvm.profile._profile import (
-    GROUP_SIZES,
-    MAX_OFFSET,
-    MAX_QSTEP,
-    TERMS,
+    LEAST_ENERGY_SPAN,
+    SLICE_TYPES,
     Cell,
     Elevation,
+    InLoop,
     Profile,
+    SliceSettings,
+    Suppression,
+    Weights,
 )
+from mdvsvm.profile._schema import keys, read_rows, written_rows
 from mdvsvm.profile._shipped import DEFAULT_PROFILE, shipped_profiles
-from mdvsvm.profile._suppression import parse_suppression
 
 FORMAT_VERSION = 2
+# A later key needs no new version: a release that lacks it refuses it by name.
 _KEYS_OF_VERSION_2 = ("in_loop", "offsets_by", "lists_for", "jnd_suppression")
-_KEYS = (
-    *("format_version", "description", "scaling_lists", "group_size", "elevation", "rounding"),
-    *("weights", "mdv_knee", "centring", "max_offset", "jnd_strength", *_KEYS_OF_VERSION_2),
-)
 _NO_LISTS = "none"
 _LIST_FAMILIES = ("intra_luma", "inter_luma", "intra_chroma", "inter_chroma")
 
@@ -75,75 +63,73 @@ def _shipped_profile(name: str) -> Profile | None:
 def parse_profile(content: dict[str, Any], name: str, source: str) -> Profile:
     # Before the keys are checked: a newer format may well have more of them.
     check_format_version(content.get("format_version", 1), FORMAT_VERSION, "profile", source)
-    top = Section(content, _KEYS, source)
+    known = ("format_version", "description", "scaling_lists", "lists_for", *keys(Profile))
+    top = Section(content, known, source)
     check_format_version(top.value("format_version", 1), FORMAT_VERSION, "profile", source)
-    group_size = top.integer("group_size", GROUP_SIZES[0], GROUP_SIZES[-1], 32)
-    if group_size not in GROUP_SIZES:
-        raise top.error("group_size", f"must be 8, 16, 32 or 64, not {group_size}")
     by_kind = top.section("lists_for", CONTENT_KINDS)
     return Profile(
         name=name,
         description=top.text("description", ""),
         lists=_parse_lists(top, "scaling_lists"),
         lists_for={kind: _parse_lists(by_kind, kind) for kind in by_kind},
-        group_size=group_size,
         elevation={
-            cell: _parse_elevation(section)
-            for cell, section in _cells(top, "elevation", Elevation._fields)
+            cell: _parse_elevation(section) for cell, section in _cells(top, "elevation", Elevation)
         },
-        floor_elevation=top.choice("rounding", ("floor", "none"), "floor") == "floor",
         weights={
-            cell: tuple(section.number(term, -1000, 1000, 0) for term in TERMS)
-            for cell, section in _cells(top, "weights", TERMS)
+            cell: tuple(read_rows(section, Weights).values())
+            for cell, section in _cells(top, "weights", Weights)
         },
-        mdv_knee=top.number("mdv_knee", 1e-3, 1e6, 1),
-        centring=top.number("centring", 0, 1, 0),
-        max_offset=top.integer("max_offset", 0, MAX_OFFSET, MAX_OFFSET),
-        jnd_strength=top.number("jnd_strength", 0, 4, 0),
-        in_loop=parse_in_loop(top.section("in_loop", SLICE_TYPES)) if "in_loop" in top else None,
-        offsets_by_coding_unit=top.choice("offsets_by", ("group", "coding_unit"), "group")
-        != "group",
-        suppression=parse_suppression(top),
+        in_loop=_parse_in_loop(top) if "in_loop" in top else None,
+        suppression=_parse_suppression(top) if "jnd_suppression" in top else None,
+        **read_rows(top, Profile),
     )
 
 
-def _cells(top: Section, key: str, keys: tuple[str, ...]) -> Iterator[tuple[Cell, Section]]:
+def _cells(top: Section, key: str, record: type) -> Iterator[tuple[Cell, Section]]:
     classes = top.section(key, CLASS_NAMES, standard_class_name)
     for name in classes:
         sizes = classes.section(name, [str(size) for size in BLOCK_SIZES])
         for size in sizes:
-            yield Cell(name, int(size)), sizes.section(size, keys)
+            yield Cell(name, int(size)), sizes.section(size, keys(record))
 
 
 def _parse_elevation(section: Section) -> Elevation:
-    elevation = Elevation(
-        section.number("min_energy", 0, 1e9),
-        section.number("max_energy", 0, 1e9),
-        section.number("max_qstep", 1, MAX_QSTEP),
-    )
-    if elevation.max_energy - elevation.min_energy < 1e-6:
+    elevation = Elevation(**read_rows(section, Elevation))
+    if elevation.max_energy - elevation.min_energy < LEAST_ENERGY_SPAN:
         raise section.error("max_energy", "must be above min_energy")
     return elevation
+
+
+def _parse_in_loop(top: Section) -> InLoop:
+    by_type = top.section("in_loop", SLICE_TYPES)
+    return {
+        kind: SliceSettings(**read_rows(by_type.section(kind, keys(SliceSettings)), SliceSettings))
+        for kind in reversed(SLICE_TYPES)
+    }
+
+
+def _parse_suppression(top: Section) -> Suppression:
+    section = top.section("jnd_suppression", keys(Suppression))
+    suppression = Suppression(**read_rows(section, Suppression))
+    if suppression.distortion == "jnd" and "in_loop" in top:
+        raise section.error("distortion", "must be plain beside in_loop, which has its own")
+    if "viewing_distance" in section and "pixels_per_degree" in section:
+        raise section.error("viewing_distance", "cannot stand beside pixels_per_degree")
+    return suppression
 
 
 def _parse_lists(top: Section, place: str) -> ListRecipe | None:
     if str(top.value(place, _NO_LISTS)).strip().lower() == _NO_LISTS:
         return None
-    keys = ("base", "viewing_distance_inches", "pixels_per_inch", *_LIST_FAMILIES)
-    section = top.section(place, keys)
+    section = top.section(place, (*keys(ListRecipe), *_LIST_FAMILIES))
     shapes = {}
     for family in _LIST_FAMILIES:
         by_size = {str(key.size): key for key in LIST_KEYS if _family(key) == family}
         sizes = section.section(family, by_size)
         for size in sizes:
-            shape = sizes.section(size, asdict(ListShape()))
+            shape = sizes.section(size, ("values", *keys(ListShape)))
             shapes[by_size[size]] = _parse_shape(shape, min(int(size), 8))
-    return ListRecipe(
-        section.choice("base", ("csf", "default"), "csf"),
-        section.number("viewing_distance_inches", 0.1, 10_000, PAPER_DISTANCE_INCHES),
-        section.number("pixels_per_inch", 1, 10_000, PAPER_PIXELS_PER_INCH),
-        shapes,
-    )
+    return ListRecipe(**read_rows(section, ListRecipe), shapes=shapes)
 
 
 def _family(key: ListKey) -> str:
@@ -155,13 +141,8 @@ def _parse_shape(section: Section, side: int) -> ListShape:
         raise section.error("values", "cannot stand beside strength")
     if "curvature" in section and "strength" not in section:
         raise section.error("curvature", "needs a strength beside it")
-    return ListShape(
-        _parse_values(section, side) if "values" in section else None,
-        section.number("strength", -0.5, 100) if "strength" in section else None,
-        section.number("curvature", 0.1, 20, 2.0),
-        section.number("scale", 0.1, 16, 1.0),
-        section.integer("dc", MIN_ENTRY, MAX_ENTRY) if "dc" in section else None,
-    )
+    values = _parse_values(section, side) if "values" in section else None
+    return ListShape(values, **read_rows(section, ListShape))
 
 
 def _parse_values(section: Section, side: int) -> tuple[tuple[int, ...], ...]:
@@ -183,26 +164,21 @@ def profile_content(profile: Profile) -> dict[str, Any]:
         "description": profile.description,
         "scaling_lists": profile.lists and _lists_content(profile.lists),
         "group_size": profile.group_size,
-        "elevation": _by_cell({cell: e._asdict() for cell, e in profile.elevation.items()}),
+        "elevation": _by_cell({cell: written_rows(e) for cell, e in profile.elevation.items()}),
     }
     weights = {
-        cell: {term: weight for term, weight in zip(TERMS, row, strict=True) if weight}
+        cell: written_rows(Weights(*row), only_changed=True)
         for cell, row in profile.weights.items()
     }
     by_kind = {k: _lists_content(own) if own else _NO_LISTS for k, own in profile.lists_for.items()}
-    beyond_the_paper = {
-        "lists_for": (by_kind, {}),
-        "rounding": ("floor" if profile.floor_elevation else "none", "floor"),
-        "weights": (_by_cell(weights), {}),
-        "mdv_knee": (profile.mdv_knee, 1),
-        "centring": (profile.centring, 0),
-        "max_offset": (profile.max_offset, MAX_OFFSET),
-        "jnd_strength": (profile.jnd_strength, 0),
-        "in_loop": ({kind: each._asdict() for kind, each in (profile.in_loop or {}).items()}, {}),
-        "offsets_by": ("coding_unit" if profile.offsets_by_coding_unit else "group", "group"),
-        "jnd_suppression": (profile.suppression and profile.suppression.content(), None),
+    further = {
+        "lists_for": by_kind,
+        "weights": _by_cell(weights),
+        "in_loop": {kind: written_rows(each) for kind, each in (profile.in_loop or {}).items()},
+        "jnd_suppression": profile.suppression and _suppression_content(profile.suppression),
     }
-    content |= {key: value for key, (value, usual) in beyond_the_paper.items() if value != usual}
+    content |= written_rows(profile, only_changed=True)
+    content |= {key: value for key, value in further.items() if value}
     # The lowest version that holds it, so that an earlier mdvsvm opens what it can.
     return {"format_version": 2 if content.keys() & _KEYS_OF_VERSION_2 else 1, **content}
 
@@ -214,15 +190,17 @@ def _by_cell(values: dict[Cell, Any]) -> dict[str, dict[str, Any]]:
     return nested
 
 
+def _suppression_content(suppression: Suppression) -> dict[str, Any]:
+    content = written_rows(suppression)
+    del content["pixels_per_degree" if suppression.viewing_distance else "viewing_distance"]
+    return content
+
+
 def _lists_content(recipe: ListRecipe) -> dict[str, Any]:
-    content: dict[str, Any] = {
-        "base": recipe.base,
-        "viewing_distance_inches": recipe.viewing_distance_inches,
-        "pixels_per_inch": recipe.pixels_per_inch,
-    }
-    usual = asdict(ListShape())
+    content = written_rows(recipe)
     for key, shape in recipe.shapes.items():
-        stated = {name: value for name, value in asdict(shape).items() if value != usual[name]}
+        values = {} if shape.values is None else {"values": shape.values}
+        stated = values | written_rows(shape, only_changed=True)
         content.setdefault(_family(key), {})[str(key.size)] = stated
     return content
 

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm.profile._schema import Rule
 
 LIST_SIZES = (4, 8, 16, 32)
 MODES = ("intra", "inter")
@@ -16,7 +17,6 @@ COMPONENTS = ("luma", "chroma")
 # HEVC allows 1, but below 7 x265's 32-bit product of coefficient and quantiser can overflow.
 MIN_ENTRY, MAX_ENTRY = 8, 255
 FLAT = 16
-PAPER_DISTANCE_INCHES, PAPER_PIXELS_PER_INCH = 12.23, 600.0
 
 _CSF_TOP = {"intra": 115, "inter": 91}
 # ITU-T H.265, Table 7-6, by rows.
@@ -63,17 +63,17 @@ class ListShape:
     """
 
     values: tuple[tuple[int, ...], ...] | None = None
-    strength: float | None = None
-    curvature: float = 2.0
-    scale: float = 1.0
-    dc: int | None = None
+    strength: Annotated[float | None, Rule("the ramp's rise", -0.5, 100)] = None
+    curvature: Annotated[float, Rule("the ramp's exponent", 0.1, 20)] = 2.0
+    scale: Annotated[float, Rule("multiplies every entry", 0.1, 16)] = 1.0
+    dc: Annotated[int | None, Rule("the entry for DC", MIN_ENTRY, MAX_ENTRY)] = None
 
 
 @dataclass(frozen=True)
 class ListRecipe:
-    base: str = "csf"  # or "default": HEVC's lists, whose 4x4 is flat
-    viewing_distance_inches: float = PAPER_DISTANCE_INCHES
-    pixels_per_inch: float = PAPER_PIXELS_PER_INCH
+    base: Annotated[str, Rule("of 4x4; HEVC's default is flat", among=("csf", "default"))] = "csf"
+    viewing_distance_inches: Annotated[float, Rule("for the CSF", 0.1, 10_000)] = 12.23
+    pixels_per_inch: Annotated[float, Rule("of the display", 1, 10_000)] = 600.0
     shapes: dict[ListKey, ListShape] = field(default_factory=dict)
 
     def seen_from(

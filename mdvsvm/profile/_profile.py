@@ -1,22 +1,22 @@
-"""A profile's values."""
+"""A profile's settings. Each one's name, type, default, meaning and range stand here alone, or for
+the scaling lists in _lists.py. After a change, run `make schema`."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mdvsvm import _core
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
-from mdvsvm.profile._in_loop import InLoop
 from mdvsvm.profile._lists import ListRecipe
-from mdvsvm.profile._suppression import Suppression
+from mdvsvm.profile._named import changed_settings
+from mdvsvm.profile._schema import Part, Place, Rule
 
 GROUP_SIZES = (8, 16, 32, 64)
 MAX_QSTEP = 16
-MAX_OFFSET = 24
-TERMS = tuple(_core.offset_terms())
+SLICE_TYPES = ("b", "p", "i")  # in the order of their codes
 
 
 class Cell(NamedTuple):
@@ -27,15 +27,71 @@ class Cell(NamedTuple):
         return f"{self.block_class}:{self.size}"
 
 
-class Elevation(NamedTuple):
-    """The paper's MinE, MaxE and MaxQStep."""
+_CELLS = {
+    Cell(name, size): Place(f"{name}.{size}", (size_index, class_index))
+    for size_index, size in enumerate(BLOCK_SIZES)
+    for class_index, name in enumerate(CLASS_NAMES)
+}
+_SLICES = {kind: Place(kind, (code,)) for code, kind in enumerate(SLICE_TYPES)}
 
-    min_energy: float
-    max_energy: float
-    max_qstep: float
+
+class Elevation(NamedTuple):
+    min_energy: Annotated[float, Rule("the paper's MinE: the step rises from here", 0, 1e9)]
+    max_energy: Annotated[float, Rule("MaxE: the step rises no further", 0, 1e9)]
+    max_qstep: Annotated[float, Rule("MaxQStep: the step's greatest factor", 1, MAX_QSTEP)]
 
 
 NO_ELEVATION = Elevation(0, 1, 1)
+LEAST_ENERGY_SPAN = 1e-6  # from min_energy to max_energy
+
+
+def _term(formula: str) -> Rule:
+    return Rule(f"QP for each unit of {formula}", -1000, 1000)
+
+
+class Weights(NamedTuple):
+    """The terms of the learned offset, which cpp/core/kernels/offsets.h computes."""
+
+    constant: Annotated[float, _term("1")] = 0
+    mean_mdv: Annotated[float, _term("ln(1 + mean MDV / mdv_knee)")] = 0
+    min_mdv: Annotated[float, _term("ln(1 + least MDV / mdv_knee)")] = 0
+    fine_variance: Annotated[float, _term("ln(1 + mean variance of 4x4 parts / mdv_knee)")] = 0
+    energy: Annotated[float, _term("ln(1 + energy / (16 N^2))")] = 0
+    brightness: Annotated[float, _term("mean luma / 128 - 1")] = 0
+    brightness_squared: Annotated[float, _term("the square of that")] = 0
+
+
+TERMS = Weights._fields
+
+
+class SliceSettings(NamedTuple):
+    power: Annotated[float, Rule("a list entry of e weighs (16 / e)^(2 power)", 0, 2)] = 1.0
+    scale: Annotated[float, Rule("multiplies luma's distortion", 0.25, 4)] = 1.0
+    rdoq: Annotated[float, Rule("multiplies luma's weights in RDOQ; 0 means no RDOQ", 0, 8)] = 1.0
+    chroma_rdoq: Annotated[float, Rule("chroma's weight in RDOQ", 0.25, 8)] = 1.0
+
+
+InLoop = dict[str, SliceSettings]  # by slice type
+
+
+class Suppression(NamedTuple):
+    model: Annotated[str, Rule("the thresholds of transformed blocks", among=("dct", "wei"))] = (
+        "dct"
+    )
+    rule: Annotated[str, Rule("what a threshold does", among=("soft", "hard"))] = "soft"
+    strength: Annotated[float, Rule("multiplies every threshold", 0, 4)] = 1.0
+    pixels_per_degree: Annotated[float, Rule("of the viewer's sight", 1, 1000)] = (
+        _core.JND_USUAL_PIXELS_PER_DEGREE
+    )
+    viewing_distance: Annotated[
+        float, Rule("in picture heights; unless 0, it gives the pixels per degree", 0.1, 100)
+    ] = 0.0
+    distortion: Annotated[str, Rule("what decisions count", among=("plain", "jnd"))] = "plain"
+    lambda_from: Annotated[str, Rule("which QP gives lambda", among=("qp", "equivalent_qp"))] = "qp"
+
+    @property
+    def has_equivalent_qp(self) -> bool:
+        return self.lambda_from == "equivalent_qp"
 
 
 @dataclass(frozen=True)
@@ -45,20 +101,33 @@ class Profile:
     name: str = field(default="", compare=False)
     description: str = field(default="", compare=False)
     lists: ListRecipe | None = None
-    group_size: int = 32
-    elevation: dict[Cell, Elevation] = field(default_factory=dict)
-    floor_elevation: bool = True
-    weights: dict[Cell, tuple[float, ...]] = field(default_factory=dict)  # one for each of TERMS
-    mdv_knee: float = 1.0
-    centring: float = 0.0
-    max_offset: int = MAX_OFFSET
-    jnd_strength: float = 0.0
-    # These two need an encoder that was built with `integrate`.
-    in_loop: InLoop | None = None
-    offsets_by_coding_unit: bool = False
+    group_size: Annotated[int, Rule("the side of the map's groups", among=GROUP_SIZES)] = 32
+    elevation: Annotated[
+        dict[Cell, Elevation], Part("the paper's offset, by size and class", NO_ELEVATION, _CELLS)
+    ] = field(default_factory=dict)
+    floor_elevation: Annotated[
+        bool, Rule("of each block's elevation", among=("none", "floor"), key="rounding")
+    ] = True
+    weights: Annotated[
+        dict[Cell, tuple[float, ...]], Part("the learned offset, likewise", Weights(), _CELLS)
+    ] = field(default_factory=dict)
+    mdv_knee: Annotated[float, Rule("where the terms' logarithms bend", 1e-3, 1e6)] = 1.0
+    centring: Annotated[float, Rule("the share of the mean offset that is taken off", 0, 1)] = 0.0
+    max_offset: Annotated[int, Rule("whole offsets are clipped to plus or minus this", 0, 24)] = 24
+    jnd_strength: Annotated[float, Rule("at 1, a block's step follows its thresholds", 0, 4)] = 0.0
+    in_loop: Annotated[
+        InLoop | None,
+        Part("an integrated encoder's decisions, by slice type", SliceSettings(), _SLICES),
+    ] = None
+    offsets_by_coding_unit: Annotated[
+        bool, Rule("what has an offset", among=("group", "coding_unit"), key="offsets_by")
+    ] = False
     # In place of `lists`, for some of CONTENT_KINDS; None means no lists.
     lists_for: dict[str, ListRecipe | None] = field(default_factory=dict)
-    suppression: Suppression | None = None  # needs an integrated encoder too
+    suppression: Annotated[
+        Suppression | None,
+        Part("JND suppression in an integrated encoder", Suppression(), key="jnd_suppression"),
+    ] = None
 
     @property
     def has_map(self) -> bool:
@@ -68,8 +137,8 @@ class Profile:
 
     def without_map(self) -> "Profile":
         """Its lists and in-loop settings alone, JND suppression among them."""
-        kept = ("lists", "in_loop", "lists_for", "suppression")
-        return Profile(self.name, **{key: getattr(self, key) for key in kept})
+        blank = Profile()
+        return replace(self, **{name: getattr(blank, name) for name in _OF_THE_MAP})
 
     def for_content(self, kinds: Iterable[str]) -> "Profile":
         """With the lists for the first of these kinds that it has any for."""
@@ -78,25 +147,23 @@ class Profile:
 
     def elevation_array(self) -> NDArray[np.float64]:
         """(size, class, 3), as in mdvsvm_profile."""
-        rows = [[self.elevation.get(cell, NO_ELEVATION) for cell in row] for row in _CELLS]
-        return np.array(rows, float)
+        return _by_size_and_class([self.elevation.get(cell, NO_ELEVATION) for cell in _CELLS])
 
     def weight_array(self) -> NDArray[np.float64]:
-        """(size, class, term), as in mdvsvm_profile."""
-        off = (0.0,) * len(TERMS)
-        return np.array([[self.weights.get(cell, off) for cell in row] for row in _CELLS], float)
+        """(size, class, term), in the order of TERMS."""
+        return _by_size_and_class([Weights(*self.weights.get(cell, ())) for cell in _CELLS])
 
-    def _to_core(self) -> _core.Profile:
-        return _core.Profile(
-            self.elevation_array(),
-            self.floor_elevation,
-            self.weight_array(),
-            self.mdv_knee,
-            self.centring,
-            self.max_offset,
-            self.group_size,
-            self.jnd_strength,
-        )
+    def _to_core(self) -> _core.Settings:
+        settings = changed_settings(self)
+        settings.pop("group_size", None)  # each call for a map names its own, up to 128
+        return _core.Settings(settings)
 
 
-_CELLS = [[Cell(name, size) for name in CLASS_NAMES] for size in BLOCK_SIZES]
+def _by_size_and_class(cells: list[tuple[float, ...]]) -> NDArray[np.float64]:
+    return np.array(cells, float).reshape(len(BLOCK_SIZES), len(CLASS_NAMES), -1)
+
+
+_OF_THE_MAP = (
+    *("description", "group_size", "elevation", "floor_elevation", "weights", "mdv_knee"),
+    *("centring", "max_offset", "jnd_strength", "offsets_by_coding_unit"),
+)

@@ -69,13 +69,11 @@ def hm(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def xavs(tmp_path_factory, hm):
+def xavs(tmp_path_factory):
     tree = shutil.copytree(STAND_INS / "xavs", tmp_path_factory.mktemp("tree") / "xavs")
     integrate("xavs", tree)
-    # Every encoder gets the same kit, so make finds HM's build of it up to date.
-    (tree / "mdvsvm/build").mkdir()
-    shutil.copy(hm.parents[4] / "mdvsvm/build/libmdvsvm.a", tree / "mdvsvm/build")
-    build(tree, "make")
+    build(tree, "cmake", "-S", "mdvsvm", "-B", "mdvsvm/build", "-DCMAKE_CXX_FLAGS_RELEASE=")
+    build(tree, "make", "-j2")
     return tree / "xavs"
 
 
@@ -234,8 +232,54 @@ def test_suppression_that_cannot_be_honoured_stops_the_encoder(x265, hm, xavs, t
         assert cause in refusal(xavs, tmp_path, profile)
 
 
-@pytest.mark.parametrize("numbers", ["0 0 1", "0 0 1e30 40 0 0 0"])
-def test_damaged_settings_stop_the_encoder(xavs, tmp_path, numbers):
-    settings = export_load(tmp_path, profile="jnd-avs-paper") / "mdvsvm-load.txt"
-    settings.write_text(re.sub("(?<=jnd_suppression ).*", numbers, settings.read_text()))
-    assert "'jnd_suppression'" in refusal(xavs, tmp_path)
+@pytest.mark.parametrize(
+    ("lines", "name"),
+    [
+        ("jnd_suppression.strength 1e30", "'jnd_suppression.strength' is out of range"),
+        ("jnd_suppression.rule medium", "must be one of soft, hard, not 'medium'"),
+        ("numbers jnd_suppression 0 0 1", "needs 7 number(s) for 'jnd_suppression'"),
+        ("numbers jnd_suppression 0 0 1e30 40 0 0 0", "'jnd_suppression.strength' is out of range"),
+    ],
+)
+def test_damaged_settings_stop_the_encoder(xavs, tmp_path, lines, name):
+    settings = export_load(tmp_path, profile="none") / "mdvsvm-load.txt"
+    settings.write_text(settings.read_text().replace("\nend", f"\n{lines}\nend"))
+    assert name in refusal(xavs, tmp_path)
+
+
+def test_suppression_travels_by_name_and_the_second_releases_numbers_mean_the_same(xavs, tmp_path):
+    settings = Suppression("wei", "hard", 0.75, 40, 3.5, "jnd", "equivalent_qp")
+    by_name = shown(xavs, tmp_path, Profile(suppression=settings))
+    file = tmp_path / "mdvsvm-load.txt"
+    assert "\njnd_suppression.viewing_distance 3.5\n" in file.read_text()
+    numbers = "numbers jnd_suppression 1.0 1.0 0.75 40.0 3.5 1.0 1.0\n"
+    file.write_text(re.sub(r"(?m)(^jnd_suppression.*\n)+", numbers, file.read_text()))
+    assert by_name == shown(xavs, tmp_path) != shown(xavs)
+
+
+def test_open_encoders_keep_their_own_masks(x265, tmp_path):
+    folders = [
+        export_load(tmp_path / "a", profile=PROFILE),
+        "",
+        export_load(tmp_path / "b", profile=replace(PAPER, suppression=SOFT)),
+    ]
+
+    def output(first, *others):
+        lines = run_with(x265, first, *(f"MDVSVM_LOAD={each}" for each in others)).stdout.splitlines()
+        return [line for line in lines if not line.startswith(b"scaling-list")]
+
+    alone = [output(folder) for folder in folders]
+    assert len(set(map(tuple, alone))) == 3
+    assert output(*folders) == [line for lines in alone for line in lines]
+
+
+def symbols(program):
+    listing = subprocess.run(["nm", "-C", program], capture_output=True, text=True).stdout
+    return re.findall(r"(?m)^[0-9a-f]+ (\w) (.*mdvsvm.*)", listing)
+
+
+def test_a_build_has_only_the_parts_that_its_adapter_uses(hm, xavs):
+    of_parts = {"mdvsvm_analyze_8", "mdvsvm_distortion_8", "mdvsvm_suppress_16"}
+    for top, wanted in ((hm.parents[4], of_parts), (xavs.parent, {"mdvsvm_suppress_16"})):
+        built = {name for _, name in symbols(top / "mdvsvm/build/libmdvsvm.a")}
+        assert built & of_parts == wanted

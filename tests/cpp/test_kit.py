@@ -21,13 +21,14 @@ from sklearn.tree import DecisionTreeClassifier
 import mdvsvm
 from mdvsvm.export import export_kit, export_load
 from mdvsvm.maps import write_maps
+from mdvsvm.profile import Suppression
 from mdvsvm.profile._lists import ListKey, ListRecipe, ListShape
 from mdvsvm.profile._profile import TERMS, Cell
 from mdvsvm.training import _proof
 from support import ROOT, moving_frames, photo, write_y4m
 from support.classifiers import fitted, stock_folder
 from support.docs import code_block
-from support.kit import SANITIZERS, WARNINGS, Kit, build_user_project, call
+from support.kit import SANITIZERS, TOOLS, Kit, build_user_project, call
 
 PAPER = mdvsvm.load_profile("paper")
 STORED_LOAD = ROOT / "tests" / "stored" / "v2" / "load"
@@ -135,7 +136,33 @@ def test_the_stored_load_folder_still_opens(kit, tmp_path):
         ("mdvsvm-load.txt", b"multiscale", b"wavelets", "wants the feature set 'wavelets'"),
         ("block16.onnx", b"multiscale", b"", "is not a valid model file"),
         ("block32.onnx", b"log_range", b"log_other", "do not belong together"),
+        (
+            "mdvsvm-load.txt",
+            b"\nend",
+            b"\nweights.edge.8.later 1\nend",
+            "'weights.edge.8.later' is no",
+        ),
+        ("mdvsvm-load.txt", b"\nend", b"\ncentring 1\nend", "has 'centring' twice"),
+        ("mdvsvm-load.txt", b"\nend", b"\nin_loop yes\nend", "512 number(s) for 'loop_lists'"),
         ("scaling_lists.txt", None, None, "is missing"),
+        *(
+            ("scaling_lists.txt", b"R8X8_LUMA =\n16,", b"R8X8_LUMA =\n" + typed, message)
+            for typed, message in [
+                (
+                    b"0,",
+                    "'0' in 'INTER8X8_LUMA', whose entries must be whole numbers from 8 to 255",
+                ),
+                (b"300,", "'300' in 'INTER8X8_LUMA'"),
+                (b"-16,", "'-16' in 'INTER8X8_LUMA'"),
+                (b"1e1,", "'1e1' in 'INTER8X8_LUMA'"),
+                (b"", "63 entries in 'INTER8X8_LUMA', not 64"),
+                (b"16,16,", "65 entries in 'INTER8X8_LUMA', not 64"),
+            ]
+        ),
+        ("scaling_lists.txt", b"V_DC =\n16", b"V_DC =\n0", "'0' in 'INTRA16X16_CHROMAV_DC'"),
+        ("scaling_lists.txt", b"INTER32X32_LUMA_DC", b"INTER32_DC", "lacks 'INTER32X32_LUMA_DC'"),
+        ("scaling_lists.txt", b"INTER8X8_LUMA", b"INTRA8X8_LUMA", "has 'INTRA8X8_LUMA' twice"),
+        ("scaling_lists.txt", b"A4X4_LUMA =\n", b"A4X4_LUMA = ", "which an encoder would skip"),
     ],
 )
 def test_a_bad_load_folder_is_named(kit, clip, tmp_path, name, old, new, message):
@@ -149,6 +176,8 @@ def test_a_load_folder_may_hold_later_settings_and_is_not_overwritten(kit, clip,
     folder = shutil.copytree(STORED_LOAD, tmp_path / "load")
     text = (folder / "mdvsvm-load.txt").read_text().replace("end\n", "numbers later 1 2\nend\n")
     (folder / "mdvsvm-load.txt").write_text(text, encoding="utf-8-sig", newline="\r\n")
+    lists = (folder / "scaling_lists.txt").read_text().replace(",", ", ")
+    (folder / "scaling_lists.txt").write_text(f"# mine\n{lists}", newline="\r\n")
     maps = [call(kit.qpmap, clip, "-", "--load", each) for each in (folder, STORED_LOAD)]
     assert maps[0] == maps[1]
     output = folder / "block8.onnx"
@@ -165,16 +194,36 @@ def test_the_manuals_callback_stands_in_for_a_graph_that_the_core_lacks(kit, cli
 
     def run_example(source, expect=0):
         (tmp_path / "user.c").write_text(source)
-        flags = [*WARNINGS.split(), *SANITIZERS.split(), "-std=c99", f"-I{kit.folder}/include"]
-        libraries = [kit.build / "libmdvsvm.a", "-lstdc++", "-lm", "-pthread"]
-        call("cc", *flags, tmp_path / "user.c", *libraries, "-o", tmp_path / "user")
-        return call(tmp_path / "user", folder, input=luma.tobytes(), expect=expect)
+        return call(
+            kit.linked(tmp_path / "user.c", tmp_path), folder, input=luma.tobytes(), expect=expect
+        )
 
     example, expected = code_block("models.md", "c"), mdvsvm.analyze(luma, folder, RICH)
     assert len(set(expected.classes[8].flat)) == 3
     assert list(map(int, run_example(example).split())) == list(expected.qp_map.flat)
     skipping_a_row = example.replace("row = 0", "row = 1")
     assert "classifier failed" in run_example(skipping_a_row, expect=1)
+
+
+def test_a_host_in_c99_gets_its_own_folder_log_and_settings(kit, tmp_path, monkeypatch):
+    monkeypatch.setitem(TOOLS, "MDVSVM_LOAD", str(tmp_path / "another folder"))
+    profile = replace(RICH, name="rich", suppression=Suppression(strength=0.25))
+    folder, luma = export_load(tmp_path / "load", None, profile), photo()[100:164, 180:276]
+    program = kit.linked(ROOT / "tests" / "support" / "host_user.c", tmp_path)
+    text = call(program, folder, input=luma.tobytes())
+    refused, opened, *lines = text.splitlines()
+    assert refused == f"refused 0 {folder}: toy takes no scaling lists"
+    assert re.fullmatch("opened 2 mdvsvm .* profile rich", opened)
+    qp_map = mdvsvm.analyze(luma, profile=profile).qp_map.ravel()
+    inter_16 = profile.lists.build()[16, "inter", "luma"]
+    assert abs(qp_map).max() > 1
+    assert {name: list(map(float, words)) for name, *words in map(str.split, lines)} == {
+        "added": [100 + qp_map[0], *qp_map[1:]],
+        "bundle": list(qp_map),
+        "clipped": list(qp_map.clip(-1, 1)),
+        "list": [inter_16.dc, *np.ravel(inter_16.rows)],
+        "strength": [0.25],
+    }
 
 
 def test_names_stay_text(built):

@@ -70,17 +70,20 @@ def test_undo_keeps_what_the_user_has_done_since(tree):
 
 def test_an_edit_to_the_kit_is_kept_until_it_must_go_and_is_then_saved(tree, monkeypatch):
     integrate(tree.name, tree)
-    name = f"{HOSTS[tree.name].folder}/encoders/masks.h"
+    name = f"{HOSTS[tree.name].folder}/encoders/library.mk"
     (tree / name).write_text("mine")
-    with pytest.warns(MdvsvmWarning, match=r"masks\.h was edited, and is kept"):
+    with pytest.warns(MdvsvmWarning, match=r"library\.mk was edited, and is kept"):
         assert integrate(tree.name, tree).changed == []
-    upgrade = _kit_folder._shipped_files() | {"encoders/masks.h": b"newer", "LICENSE": b"newer"}
-    monkeypatch.setattr(_kit_folder, "_shipped_files", lambda: upgrade)
-    with pytest.warns(MdvsvmWarning, match=r"masks\.h was edited: your version is saved as"):
+    newer, shipped = (
+        {"encoders/library.mk": b"newer", "LICENSE": b"newer"},
+        _kit_folder.adapter_files,
+    )
+    monkeypatch.setattr(_kit_folder, "adapter_files", lambda *host: shipped(*host) | newer)
+    with pytest.warns(MdvsvmWarning, match=r"library\.mk was edited: your version is saved as"):
         integrate(tree.name, tree)
     assert (tree / name).read_text() == "newer"
     (tree / name).write_text("mine again")
-    with pytest.warns(MdvsvmWarning, match=r"saved as .*masks\.h\.2"):
+    with pytest.warns(MdvsvmWarning, match=r"saved as .*library\.mk\.2"):
         integrate(tree.name, tree, undo=True)
     saved = sorted(path for path in (tree / "mdvsvm-edited").rglob("*") if path.is_file())
     assert [path.read_text() for path in saved] == ["mine", "mine again"]

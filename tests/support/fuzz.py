@@ -11,18 +11,21 @@ from sklearn.linear_model import RidgeClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.tree import DecisionTreeClassifier
 
+from mdvsvm.export import export_load
 from mdvsvm.features import feature_set
 from mdvsvm.model import KERNELS, Svm, onnx_metadata
 from mdvsvm.training._onnx import svm_graph, write_graph
 from support import ROOT
 from support.classifiers import fitted, labelled, stock_folder
 
-_READERS = ["classifier", "onnx", "settings", "svm_graph"]
+_READERS = ["classifier", "lists", "onnx", "settings", "svm_graph"]
+_CHECKS = ["core/rules", "core/status", "config/config", "config/generated/slots"]
 _LIMITS = ["-timeout=10", "-max_len=8192"]
 
 
 def build(program):
-    sources = [ROOT / "tests/cpp/fuzz/load_fuzzer.cpp", ROOT / "cpp/core/rules.cpp"]
+    sources = [ROOT / "tests/cpp/fuzz/load_fuzzer.cpp"]
+    sources += [ROOT / "cpp" / f"{name}.cpp" for name in _CHECKS]
     sources += [ROOT / "cpp/load" / f"{name}.cpp" for name in _READERS]
     flags = ["-std=c++17", "-O1", "-gline-tables-only", "-D_GLIBCXX_ASSERTIONS"]
     flags += ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
@@ -38,6 +41,9 @@ def write_seeds(corpus):
     """Small files of every kind that the readers take."""
     corpus.mkdir(parents=True)
     shutil.copy(ROOT / "tests/stored/v2/load/mdvsvm-load.txt", corpus)
+    shutil.copy(ROOT / "tests/stored/v2/load/scaling_lists.txt", corpus)
+    by_name = export_load(corpus.parent / "by-name", profile="jnd-avs-paper")
+    shutil.copy(by_name / "mdvsvm-load.txt", corpus / "by-name.txt")
     random, metadata = np.random.default_rng(0), onnx_metadata(feature_set("log"), 16)
     for kernel, method in zip(KERNELS, ["ovr", "ovo", "ties_to_edge", "ovr"], strict=True):
         mean, scale, bias = random.random((3, 3))

@@ -45,6 +45,12 @@ class Kit:
             self._holds = (model, profile)
         return self
 
+    def linked(self, c_source, folder):
+        flags = [*WARNINGS.split(), *SANITIZERS.split(), "-std=c99", f"-I{self.folder}/include"]
+        libraries = [self.build / "libmdvsvm.a", "-lstdc++", "-lm", "-pthread"]
+        call("cc", *flags, c_source, *libraries, "-o", folder / "user")
+        return folder / "user"
+
     def assert_map_equals_pythons(self, clip):
         model, profile = self._holds
         ours, theirs = clip.with_suffix(".python"), clip.with_suffix(".kit")

@@ -22,17 +22,17 @@ MDVSVM_INLINE Floats elevation(const CellRule& cell, bool whole, Floats energy) 
 
 MDVSVM_INLINE Floats block_offset(const OffsetRules& rules, int size_index, Ints classes,
                                   const BlockStatistics& block) {
-  Floats terms[MDVSVM_TERMS] = {};
+  Floats terms[kTerms] = {};
   if (rules.has_weights) {
-    terms[MDVSVM_TERM_CONSTANT] = splat(1);
-    terms[MDVSVM_TERM_MEAN_MDV] = log_1_plus(block.mean_mdv * rules.inverse_mdv_knee);
-    terms[MDVSVM_TERM_MIN_MDV] = log_1_plus(block.min_mdv * rules.inverse_mdv_knee);
-    terms[MDVSVM_TERM_FINE_VARIANCE] = log_1_plus(block.fine_variance * rules.inverse_mdv_knee);
+    terms[kTermConstant] = splat(1);
+    terms[kTermMeanMdv] = log_1_plus(block.mean_mdv * rules.inverse_mdv_knee);
+    terms[kTermMinMdv] = log_1_plus(block.min_mdv * rules.inverse_mdv_knee);
+    terms[kTermFineVariance] = log_1_plus(block.fine_variance * rules.inverse_mdv_knee);
     if (rules.weighs_energy) {
-      terms[MDVSVM_TERM_ENERGY] = log_1_plus(mean_coefficient(block.energy, 8 << size_index));
+      terms[kTermEnergy] = log_1_plus(mean_coefficient(block.energy, 8 << size_index));
     }
-    terms[MDVSVM_TERM_BRIGHTNESS] = block.brightness;
-    terms[MDVSVM_TERM_BRIGHTNESS_SQUARED] = block.brightness * block.brightness;
+    terms[kTermBrightness] = block.brightness;
+    terms[kTermBrightnessSquared] = block.brightness * block.brightness;
   }
   const CellRule* const cells = rules.cells[size_index];
   Floats offset = {};
@@ -42,7 +42,7 @@ MDVSVM_INLINE Floats block_offset(const OffsetRules& rules, int size_index, Ints
   }
   if (!rules.has_weights) return offset;
   MDVSVM_UNROLL
-  for (int term = 0; term < MDVSVM_TERMS; ++term) {
+  for (int term = 0; term < kTerms; ++term) {
     offset += terms[term] * look_up(rules.weights[size_index][term], classes);
   }
   return offset;

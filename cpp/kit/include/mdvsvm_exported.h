@@ -3,6 +3,7 @@
 #define MDVSVM_EXPORTED_H
 
 #include "mdvsvm.h"
+#include "mdvsvm_config.h"
 #include "mdvsvm_loop.h"
 
 #ifdef __cplusplus
@@ -10,6 +11,11 @@ extern "C" {
 #endif
 
 extern const mdvsvm_model mdvsvm_exported_model;
+
+/* All the profile's settings that differ from their defaults, for mdvsvm_config_set_lines. */
+extern const char mdvsvm_exported_settings[];
+
+/* Those of them that the structure has room for. */
 extern const mdvsvm_profile mdvsvm_exported_profile;
 
 /* Null if the profile has no in-loop settings. */

@@ -70,6 +70,15 @@ std::FILE* in_binary_mode(std::FILE* standard_stream) {
   return standard_stream;
 }
 
+Masks::Masks() {
+  char error[4096];
+  mdvsvm_config* made = nullptr;
+  check(mdvsvm_config_create(nullptr, &made));
+  built_in_.reset(made);
+  config = made;
+  if (mdvsvm_config_set_lines(made, mdvsvm_exported_settings, error, sizeof error)) fail(error);
+}
+
 Masks::Masks(const std::string& folder) {
   char error[4096];
   mdvsvm_bundle* loaded = nullptr;
@@ -80,12 +89,17 @@ Masks::Masks(const std::string& folder) {
     fail(folder, " holds a model that needs ONNX Runtime, which this program lacks: use the "
          "Python package, or mdvsvm_create_with_classifier in a program of your own");
   }
-  profile = mdvsvm_bundle_profile(loaded);
+  config = mdvsvm_bundle_config(loaded);
+  group_size = mdvsvm_bundle_profile(loaded)->group_size;
   description = mdvsvm_bundle_description(loaded);
   scaling_lists = mdvsvm_bundle_lists(loaded) ? mdvsvm_bundle_lists(loaded) : "";
-  mdvsvm_loop_settings unused;
-  has_in_loop_settings = mdvsvm_bundle_loop_settings(loaded, &unused) ||
-                         mdvsvm_bundle_numbers(loaded, "jnd_suppression", nullptr);
+}
+
+bool Masks::has_in_loop_settings() const {
+  const auto is_on = [this](const char* part) {
+    return std::strcmp(mdvsvm_config_text(config, part), "yes") == 0;
+  };
+  return is_on("in_loop") || is_on("jnd_suppression");
 }
 
 int run_program(int argc, char** argv, const char* usage, Options options, Program program) {
@@ -124,7 +138,7 @@ Analyzer::Analyzer(const Masks& masks, const VideoFormat& format, int threads, i
     : format_(format) {
   const mdvsvm_settings settings = {format.width, format.height, threads, path};
   mdvsvm_analyzer* created = nullptr;
-  check(mdvsvm_create(masks.model, masks.profile, &settings, &created));
+  check(mdvsvm_create_with_config(masks.model, nullptr, masks.config, &settings, &created));
   analyzer_.reset(created);
 }
 

@@ -38,17 +38,20 @@ using Options = std::map<std::string, Option>;
 
 // The model and the profile: those compiled in, or else those of the folder given with --load.
 struct Masks {
-  Masks() = default;
+  Masks();
   explicit Masks(const std::string& folder);
 
   const mdvsvm_model* model = &mdvsvm_exported_model;
-  const mdvsvm_profile* profile = &mdvsvm_exported_profile;
+  const mdvsvm_config* config;
+  int group_size = mdvsvm_exported_profile.group_size;
   const char* description = mdvsvm_exported_description;
   const char* scaling_lists = mdvsvm_exported_scaling_lists;  // the text; may be empty
-  bool has_in_loop_settings = mdvsvm_exported_loop || mdvsvm_exported_has_jnd_suppression;
+
+  bool has_in_loop_settings() const;
 
  private:
   std::unique_ptr<mdvsvm_bundle, void (*)(mdvsvm_bundle*)> bundle_{nullptr, mdvsvm_unload};
+  std::unique_ptr<mdvsvm_config, void (*)(mdvsvm_config*)> built_in_{nullptr, mdvsvm_config_destroy};
 };
 
 using Program = void (*)(const std::string& input, const std::string& output, const Options&,

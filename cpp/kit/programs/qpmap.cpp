@@ -36,7 +36,7 @@ std::string map_text(const QpMap& map) {
 void write_maps(const std::string& input, const std::string& output, const Options& options,
                 const Masks& masks) {
   const Option& asked_size = options.at("--group-size");
-  const int group_size = asked_size.is_given ? asked_size.value : masks.profile->group_size;
+  const int group_size = asked_size.is_given ? asked_size.value : masks.group_size;
   if (group_size & (group_size - 1)) fail("--group-size must be 8, 16, 32, 64 or 128");
   Y4mReader reader(input);
   OutputFile file(output, input);

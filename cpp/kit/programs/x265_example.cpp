@@ -32,7 +32,7 @@ Example:
 // At qg-size 8 it reads a grid of another shape, so finer maps are not used.
 constexpr int kOffsetBlock = 16;
 
-int group_size(const Masks& masks) { return std::max(masks.profile->group_size, kOffsetBlock); }
+int group_size(const Masks& masks) { return std::max(masks.group_size, kOffsetBlock); }
 
 class Encoder {
  public:
@@ -148,7 +148,7 @@ void encode(const std::string& input, const std::string& output, const Options& 
   if (options.at("--qp").is_given && options.at("--crf").is_given) {
     fail("give only one of --qp and --crf");
   }
-  if (masks.has_in_loop_settings) {
+  if (masks.has_in_loop_settings()) {
     fail("a stock libx265 takes no in-loop settings, which are in ", masks.description,
          ": see `mdvsvm integrate`");
   }

@@ -4,19 +4,21 @@ Steps are scaled so that one of each changes BD-rate about as much, which is wha
 assumes. Chroma lists are never touched, so no gain can come from making them coarser.
 """
 
+import difflib
 import itertools
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
 from mdvsvm.profile import (
     FLAT_LISTS,
+    LIST_SIZES,
     MAX_ENTRY,
     MIN_ENTRY,
-    MOST_SUPPRESSION_STRENGTH,
-    SLICE_LIMITS,
+    MODES,
     SLICE_TYPES,
     TERMS,
     Cell,
@@ -27,6 +29,7 @@ from mdvsvm.profile import (
     ScalingList,
     SliceSettings,
     Suppression,
+    rows,
 )
 
 Steps = Mapping[str, float]
@@ -69,12 +72,21 @@ _LOOP_STEPS = {
 } | {"loop/all/chroma_rdoq": 0.15, "loop/i/chroma_rdoq": 0.15}
 _FIRST_SLICE_SETTINGS = SliceSettings(power=0.8, scale=1.15, rdoq=1.2, chroma_rdoq=1.2)
 _SUPPRESSION_STEP = 0.15  # added to its strength, so that a search can turn it off
+# All that the tables above may name.
+_LIST_PLACES = {"lists/dc", *(f"lists/knot{i}" for i in range(len(_KNOTS)))} | {
+    f"lists/{part}/{name}"
+    for part in ("all", "ai", *MODES, *LIST_SIZES)
+    for name in ("level", "slope", *(f"knot{i}" for i in range(len(_KNOTS)) if part == "ai"))
+}
+_WEIGHT_PLACES = {f"{p}/{term}" for p in ("all", *BLOCK_SIZES, *CLASS_NAMES) for term in TERMS}
+_LOOP_PLACES = {f"loop/{p}/{name}" for p in ("all", *SLICE_TYPES) for name in rows(SliceSettings)}
 
 
 def dimensions(
     *, in_loop: bool = False, suppression: bool = False, intra_only: bool = False
 ) -> list[str]:
     """Those that real encodes decide."""
+    _check_names(_LIST_STEPS | _INTRA_ONLY_STEPS | _LOOP_STEPS, _LIST_PLACES | _LOOP_PLACES)
     return [
         *_LIST_STEPS,
         "strength",
@@ -91,6 +103,7 @@ def offset_dimensions(use_classes: bool) -> list[str]:
 
 def moved(start: Profile, steps: Steps) -> Profile:
     """Values are rounded as they will be stored, so that the file is what was measured."""
+    _check_names(steps, dimensions(in_loop=True, suppression=True, intra_only=True))
     if not any(steps.values()):
         return start
     recipe = start.lists or ListRecipe("default")
@@ -113,6 +126,7 @@ def moved(start: Profile, steps: Steps) -> Profile:
 
 def with_offsets(profile: Profile, knee: float, steps: Steps) -> Profile:
     """With these weights in place of its own."""
+    _check_names(steps, offset_dimensions(use_classes=True))
     cells = [Cell(*pair) for pair in itertools.product(CLASS_NAMES, BLOCK_SIZES)]
     weights = {cell: _weights(cell, steps) for cell in cells}
     # Uncentred, a step in any weight would shift the whole frame's QP, and the curves apart.
@@ -128,6 +142,15 @@ def with_loop_settings(profile: Profile) -> Profile:
         lists=replace(recipe, shapes=recipe.shapes | flat),
         in_loop=dict.fromkeys(reversed(SLICE_TYPES), _FIRST_SLICE_SETTINGS),
     )
+
+
+def _check_names(names: Iterable[str], known: Collection[str]) -> None:
+    """A name that nothing reads would be a step that silently stays 0."""
+    for name in names:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+            raise MdvsvmError(f"tune's space has no {name!r}: {hint}")
 
 
 def _moved_lists(recipe: ListRecipe, steps: Steps, parts: tuple[str, ...]) -> ListRecipe:
@@ -173,6 +196,7 @@ def _moved_list(
 def _weights(cell: Cell, steps: Steps) -> tuple[float, ...]:
     weights = dict.fromkeys(TERMS, 0.0)
     for name, changes in (_OFFSET_STEPS | _CLASS_STEPS).items():
+        _check_names(changes, _WEIGHT_PLACES)
         for place, change in changes.items():
             part, term = place.split("/")
             if part in ("all", str(cell.size), cell.block_class):
@@ -184,7 +208,7 @@ def _moved_suppression(start: Suppression | None, steps: Steps) -> Suppression |
     if start is None:
         return None
     strength = start.strength + _SUPPRESSION_STEP * steps.get("suppression", 0)
-    return start._replace(strength=round(float(np.clip(strength, 0, MOST_SUPPRESSION_STRENGTH)), 3))
+    return start._replace(strength=round(rows(Suppression)["strength"].clipped(strength), 3))
 
 
 def _moved_slice(kind: str, start: SliceSettings, steps: Steps) -> SliceSettings:
@@ -192,5 +216,5 @@ def _moved_slice(kind: str, start: SliceSettings, steps: Steps) -> SliceSettings
     for name, value in start._asdict().items():
         keys = (f"loop/{part}/{name}" for part in ("all", kind))
         factor = np.exp(sum(steps.get(key, 0) * _LOOP_STEPS.get(key, 0) for key in keys))
-        values[name] = round(float(np.clip(value * factor, *SLICE_LIMITS[name])), 3)
+        values[name] = round(rows(SliceSettings)[name].clipped(value * factor), 3)
     return SliceSettings(**values)

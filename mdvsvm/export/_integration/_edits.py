@@ -53,6 +53,8 @@ class Host:
 
     title: str
     folder: str  # where the kit goes
+    adapter: str  # how the names of its files in cpp/encoders begin
+    parts: tuple[str, ...]  # those of mdvsvm_host.h that it calls: map, loop, suppression
     version_file: str
     version_pattern: str
     versions: dict[str, str]  # those that are tested: from what the pattern finds to their names

@@ -11,12 +11,22 @@ def _include(own_header: str, adapter: str = "hm.h") -> Edit:
 HM = Host(
     title="HM",
     folder="mdvsvm",
+    adapter="hm",
+    parts=("map", "loop", "suppression"),
     version_file="source/Lib/TLibCommon/CommonDef.h",
     version_pattern=r'NV_VERSION\s+"([^"]+)"',
     versions={"16.20": "16.20"},
     edits={
+        "source/App/TAppEncoder/TAppEncCfg.h": (
+            _include("TLibCommon/CommonDef"),
+            Edit(
+                "the options", r"(?s)class TAppEncCfg\s.*?protected:", "  mdvsvm::HmHost m_mdvsvm;"
+            ),
+        ),
+        "source/App/TAppEncoder/TAppEncTop.cpp": (
+            Edit("the encoder's setup", r"::xInitLibCfg\(\)\s*\{", "  MDVSVM_HM_HAND_OVER;"),
+        ),
         "source/App/TAppEncoder/TAppEncCfg.cpp": (
-            _include("TAppEncCfg"),
             Edit(
                 "the check of the options",
                 r"(?m)^ +(xCheckParameter)\(\);",
@@ -56,8 +66,15 @@ HM = Host(
                 count=2,
             ),
         ),
+        "source/Lib/TLibCommon/TComTrQuant.h": (
+            _include("CommonDef", "hm_quantiser.h"),
+            Edit(
+                "the quantiser",
+                r"class TComTrQuant\s*\{\s*public:",
+                "  mdvsvm::HmQuantiser* m_mdvsvm = nullptr;",
+            ),
+        ),
         "source/Lib/TLibCommon/TComTrQuant.cpp": (
-            _include("TComTrQuant", "hm_quantiser.h"),
             Edit(
                 "the call of the quantiser",
                 r"(?m)^ +(xQuant)\( *(\w+), (\w+),",
@@ -78,4 +95,8 @@ HM = Host(
         ),
         "CMakeLists.txt": cmake_edits("TAppEncoder"),
     },
+    retired=(
+        _include("TAppEncCfg").line,
+        _include("TComTrQuant", "hm_quantiser.h").line,
+    ),
 )

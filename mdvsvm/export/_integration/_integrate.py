@@ -35,7 +35,7 @@ def integrate(encoder: str, source_tree: StrPath, *, undo: bool = False) -> Inte
     title = f"{host.title} {host.versions.get(version, version.lower())}"
     folder = root / host.folder
     with locked_folder(root):
-        kit, removals = kit_changes(folder, undo), _removals(host, root, undo)
+        kit, removals = kit_changes(host, folder, undo), _removals(host, root, undo)
         sources = {name: removal.stock for name, removal in removals.items()}
         if not undo:
             sources |= _edited_sources(host, sources, title)

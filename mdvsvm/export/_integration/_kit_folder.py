@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from mdvsvm._base import shipped_path
 from mdvsvm._text import check_format_version, json_text, read_json
 from mdvsvm.errors import MdvsvmError
-from mdvsvm.export._sources import library_sources
+from mdvsvm.export._integration._edits import Host
+from mdvsvm.export._sources import adapter_files
 
 FORMAT_VERSION = 1
 MARKER = "mdvsvm-integration.json"
@@ -26,8 +26,8 @@ class KitChanges(NamedTuple):
     edits_displaced: list[str]  # those that are among the written or the removed
 
 
-def kit_changes(folder: Path, undo: bool) -> KitChanges:
-    shipped, recorded = _shipped_files(), _recorded_hashes(folder)
+def kit_changes(host: Host, folder: Path, undo: bool) -> KitChanges:
+    shipped, recorded = adapter_files(host.adapter, host.parts), _recorded_hashes(folder)
     hashes = {name: _hash(content) for name, content in shipped.items()}
     present = [name for name in recorded | hashes if (folder / name).is_file()]
     edited = [
@@ -60,13 +60,6 @@ def prune(folder: Path) -> None:
     for inner in [*sorted(folder.rglob("*"), reverse=True), folder]:
         with suppress(OSError):
             inner.rmdir()
-
-
-def _shipped_files() -> dict[str, bytes]:
-    adapters = shipped_path("cpp/encoders")
-    sources = library_sources() | {f"encoders/{path.name}": path for path in adapters.glob("[!.]*")}
-    sources["CMakeLists.txt"] = sources.pop("encoders/CMakeLists.txt")
-    return {name: path.read_bytes() for name, path in sorted(sources.items())}
 
 
 def _recorded_hashes(folder: Path) -> dict[str, str]:

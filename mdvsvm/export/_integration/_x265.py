@@ -5,6 +5,12 @@ from mdvsvm.export._integration._edits import Edit, Host, cmake_edits
 _INCLUDE = Edit("the includes", r'#include "common\.h"', '#include "../mdvsvm/encoders/x265.h"')
 
 
+def _member(owner: str, kind: str) -> tuple[Edit, ...]:
+    """None of these classes is in x265's public header, so the library's ABI stays as it is."""
+    pattern = rf"class {owner}\b[^;{{]*\{{\s*public:"
+    return _INCLUDE, Edit(f"the class {owner}", pattern, f"    {kind} m_mdvsvm;")
+
+
 def _squared_errors(unit: str, names: str, part: str, count: int) -> Edit:
     """Those of luma that decide something. The others serve chroma or statistics."""
     return Edit(
@@ -18,20 +24,30 @@ def _squared_errors(unit: str, names: str, part: str, count: int) -> Edit:
 X265 = Host(
     title="x265",
     folder="source/mdvsvm",
+    adapter="x265",
+    parts=("map", "loop", "suppression"),
     version_file="source/CMakeLists.txt",
     version_pattern=r"set\(X265_(BUILD \d+)\)",
     versions={"BUILD 199": "3.5", "BUILD 216": "4.2"},
     edits={
+        "source/encoder/encoder.h": _member("Encoder", "mdvsvm::HeldHost"),
+        "source/common/frame.h": _member("Frame", "mdvsvm_host*"),
+        "source/common/slice.h": _member("Slice", "mdvsvm::Decisions"),
         "source/encoder/api.cpp": (
-            _INCLUDE,
             Edit(
                 "the call that settles the options",
                 r"encoder->configure\((\w+)\);",
-                r"    if (!MDVSVM_X265_CONFIGURE(\1)) goto fail;",
+                r"    if (!MDVSVM_X265_CONFIGURE(encoder, \1)) goto fail;",
+            ),
+        ),
+        "source/encoder/encoder.cpp": (
+            Edit(
+                "a frame's way to the look-ahead",
+                r"(m_lookahead)->addPicture\((\*[\w\[\]]+),",
+                around=(r"MDVSVM_X265_ADD_FRAME(\2), ", ""),
             ),
         ),
         "source/encoder/slicetype.cpp": (
-            _INCLUDE,
             Edit(
                 "a frame's QP offsets",
                 r"\* *(\w+) = (\w+)->m_quantOffsets;",
@@ -39,22 +55,19 @@ X265 = Host(
             ),
         ),
         "source/encoder/frameencoder.cpp": (
-            Edit("the includes", r'#include "frameencoder\.h"', _INCLUDE.line),
             Edit(
                 "the start of a frame",
                 r"(?s)::compressFrame\(.*?Slice\* (\w+) = ([\w\[\]]+)->m_encData",
-                r"    MDVSVM_X265_THRESHOLDS(\2, \1);",
+                r"    MDVSVM_X265_START_FRAME(\2, \1);",
             ),
         ),
         "source/encoder/search.cpp": (
-            _INCLUDE,
             _squared_errors("coding units", "lumaDistortion|cbf0Dist|bestLumaDist", "0", 3),
             _squared_errors(
                 "transform units", "distortion|tmpDist|zeroDistY|nonZeroDistY", "absPartIdx", 5
             ),
         ),
         "source/common/quant.cpp": (
-            _INCLUDE,
             Edit(
                 "the RDOQ level",
                 r"(m_rdoqLevel) = (\w+)\.m_encData",
@@ -85,4 +98,9 @@ X265 = Host(
         ),
     },
     build_edits={"source/CMakeLists.txt": cmake_edits("x265-static x265-shared")},
+    retired=(
+        _INCLUDE.line,
+        r"if (!MDVSVM_X265_CONFIGURE(\1)) goto fail;",
+        r"MDVSVM_X265_THRESHOLDS(\2, \1);",
+    ),
 )

@@ -5,6 +5,8 @@ from mdvsvm.export._integration._edits import END_OF_FILE, Edit, Host
 XAVS = Host(
     title="xavs",
     folder="mdvsvm",
+    adapter="xavs",
+    parts=("suppression",),
     version_file="xavs.h",
     version_pattern=r"#define XAVS_(BUILD \d+)",
     versions={"BUILD 1": "0.1"},
@@ -18,7 +20,7 @@ XAVS = Host(
         ),
         "common/common.h": (
             Edit("the includes", r'#include "xavs\.h"', '#include "../mdvsvm/encoders/xavs.h"'),
-            Edit("the context", r"xavs_t \*thread\[", "  mdvsvm_xavs *mdvsvm;"),
+            Edit("the context", r"xavs_t \*thread\[", "  mdvsvm_xavs mdvsvm;"),
         ),
         "encoder/encoder.c": (
             Edit(
@@ -72,4 +74,5 @@ XAVS = Host(
         ),
     },
     build_edits={"Makefile": (Edit("the end", END_OF_FILE, "include mdvsvm/encoders/xavs.mk"),)},
+    retired=("mdvsvm_xavs *mdvsvm;",),
 )

@@ -9,6 +9,7 @@
 
 #include "core/rules.h"
 #include "load/classifier.h"
+#include "load/lists.h"
 #include "load/settings.h"
 
 namespace {
@@ -75,5 +76,6 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string_view file(reinterpret_cast<const char*>(data), size);
   attempt(size, [&] { read_as_graph(file, MDVSVM_FEATURES_LOG); });
   attempt(size, [&] { read_settings(file); });
+  attempt(size, [&] { read_lists(file); });
   return 0;
 }

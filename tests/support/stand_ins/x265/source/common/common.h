@@ -22,17 +22,8 @@ struct Picture {
   uint8_t* m_picOrg[1];
   int m_picWidth, m_picHeight, m_stride;
 };
-struct Frame {
-  Picture* m_fencPic;
-  float* m_quantOffsets;
-  struct Unit* m_encData;
-  int m_poc;
-};
-struct Slice {
-  int m_sliceType;
-  Frame* m_refFrameList[1][1];
-  bool isIntra() const { return m_sliceType == 2; }
-};
+class Frame;
+class Slice;
 struct Unit {
   Slice* m_slice;
   Param* m_encData;

@@ -1,4 +1,4 @@
-#include "common.h"
+#include "slice.h"
 
 // For a 4x4 block of luma whose coefficients are all 64.
 void show_rdoq(const Unit& cu) {

@@ -1,6 +1,7 @@
-#include "common.h"
+#include "encoder.h"
 
 struct FrameEncoder {
+  Encoder* m_top;
   Frame* m_frame;
   const Param* m_param;
   void compressFrame();

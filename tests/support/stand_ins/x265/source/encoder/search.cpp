@@ -1,4 +1,4 @@
-#include "common.h"
+#include "slice.h"
 
 template <int Size>
 sse_t squares(const uint8_t* a, intptr_t a_step, const uint8_t* b, intptr_t b_step) {

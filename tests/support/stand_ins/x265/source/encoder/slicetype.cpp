@@ -1,4 +1,4 @@
-#include "common.h"
+#include "frame.h"
 
 void show_offsets(Frame* frame) {
   float* map = frame->m_quantOffsets;

@@ -1,3 +1,4 @@
+#pragma once
 #include <cmath>
 #include <cstdio>
 #include <string>
@@ -60,17 +61,13 @@ struct TComRdCost {
   }
 };
 
-struct TComTrQuant {
-  void setLambdas(const double*) {}
-};
+class TComTrQuant;
 
 struct Coder {
   TComRdCost* m_pcRdCost;
   TComTrQuant* m_pcTrQuant;
   void compressCtu(TComDataCU* unit);
+  int xComputeQP(TComDataCU* pcCU, unsigned uiDepth);
   void show_unit(TComDataCU* unit, unsigned depth);
   void show_distortions(TComDataCU* pcCU);
 };
-
-void show_rdoq(TComDataCU* pcCU);
-void show_suppression(TComDataCU* unit);

@@ -1,6 +1,6 @@
 #include "TEncCu.h"
 
-static int xComputeQP(TComDataCU* pcCU, unsigned uiDepth) {
+int Coder::xComputeQP(TComDataCU* pcCU, unsigned uiDepth) {
   int iQpOffset = Int(floor(0.5));
   return iQpOffset;
 }

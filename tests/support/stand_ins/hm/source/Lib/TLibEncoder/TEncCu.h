@@ -1,1 +1,1 @@
-#include "CommonDef.h"
+#include "TComTrQuant.h"

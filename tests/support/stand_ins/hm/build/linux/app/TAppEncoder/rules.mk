@@ -1,4 +1,5 @@
 SOURCES = $(wildcard ../../../../source/*/*/*.cpp)
+INCLUDES = -I../../../../source/Lib -I../../../../source/Lib/TLibCommon
 
 $(STAT_RELEASE_OUT): $(SOURCES)
-	$(CXX) -std=c++11 -Wall -Wshadow -Werror -I../../../../source/Lib/TLibCommon -o $@ $(SOURCES) $(STAT_RELEASE_LIBS)
+	$(CXX) -std=c++11 -Wall -Wshadow -Werror $(INCLUDES) -o $@ $(SOURCES) $(STAT_RELEASE_LIBS)

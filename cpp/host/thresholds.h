@@ -3,15 +3,22 @@
 
 #include <vector>
 
-#include "suppression.h"
+#include "host.h"
+#include "mdvsvm_jnd.h"
 
 namespace mdvsvm {
 
+// Where a block begins, in luma samples of the picture.
+struct Corner {
+  int x, y;
+};
+
 class Thresholds {
  public:
-  Thresholds(JndFrame::Transforms transforms, double frame_rate)
-      : transforms_(transforms), frame_rate_(frame_rate) {}
+  Thresholds(const Suppression& settings, int transforms, double frame_rate)
+      : settings_(settings), transforms_(transforms), frame_rate_(frame_rate) {}
 
+  // Throws what `logged` catches.
   void analyze(mdvsvm_jnd_picture picture, const mdvsvm_jnd_picture* other, int frames_apart);
 
   // Those of the orthonormal DCT of the size x size block there, on the 8-bit scale.
@@ -36,7 +43,8 @@ class Thresholds {
   }
   void analyze_blocks(const mdvsvm_jnd_picture& picture, int size, int frames_apart);
 
-  const JndFrame::Transforms transforms_;
+  const Suppression settings_;
+  const int transforms_;
   const double frame_rate_;
   int width_ = 0, height_ = 0;
   std::vector<float> motion_, pixels_, blocks_[4];
