@@ -265,7 +265,9 @@ def test_open_encoders_keep_their_own_masks(x265, tmp_path):
     ]
 
     def output(first, *others):
-        lines = run_with(x265, first, *(f"MDVSVM_LOAD={each}" for each in others)).stdout.splitlines()
+        lines = run_with(
+            x265, first, *(f"MDVSVM_LOAD={each}" for each in others)
+        ).stdout.splitlines()
         return [line for line in lines if not line.startswith(b"scaling-list")]
 
     alone = [output(folder) for folder in folders]
