@@ -6,7 +6,7 @@ from mdvsvm._base._door import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm._base._ahead import ahead
-    from mdvsvm._base._blame import blaming, is_full
+    from mdvsvm._base._blame import blaming, is_full, spool_file
     from mdvsvm._base._files import (
         StrPath,
         atomic_file,

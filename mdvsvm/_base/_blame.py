@@ -1,11 +1,14 @@
 """Making a failed write name a path that the user knows."""
 
 import errno
+import io
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 from mdvsvm._base._partial import PREFIX
 from mdvsvm.errors import MdvsvmError
@@ -41,10 +44,22 @@ def blaming(path: str | os.PathLike[str], staging: Path | None = None) -> Iterat
         if error.errno and is_ours:
             raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
         raise
-    except MdvsvmError as error:
+    except ValueError as error:  # as MdvsvmError is
         # An encoder's program or a library tells of a full disk in its own words, if at all.
         if os.strerror(errno.ENOSPC) in str(error) and str(path) in str(error):
             raise
         if is_full(staging or path):
             raise MdvsvmError(f"{path}: {os.strerror(errno.ENOSPC)} ({error})") from None
         raise
+
+
+class _Spool(io.FileIO):
+    def write(self, content: Any, /) -> int:
+        with blaming(tempfile.gettempdir()):
+            return super().write(content)
+
+
+def spool_file() -> IO[bytes]:
+    """A temporary file without a name, whose failed writes name the temporary folder."""
+    with tempfile.TemporaryFile() as nameless:
+        return io.BufferedRandom(_Spool(os.dup(nameless.fileno()), "r+"))

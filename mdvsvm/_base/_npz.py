@@ -1,17 +1,16 @@
 """NumPy's files. An .npz is written a frame at a time, so that memory does not grow."""
 
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mdvsvm._base._blame import blaming
+from mdvsvm._base._blame import spool_file
 
 
 def write_npy(path: Path, array: NDArray[Any]) -> None:
@@ -33,12 +32,9 @@ def write_frames_npz(
         for arrays in frames:
             count += 1
             for name, array in arrays.items():
-                with blaming(tempfile.gettempdir()):
-                    if name not in spools:
-                        spools[name] = tempfile.TemporaryFile()  # noqa: SIM115
-                        cleanup.callback(_discard, spools[name])
-                    spools[name].write(array.tobytes())
-                    spools[name].flush()
+                if name not in spools:
+                    spools[name] = cleanup.enter_context(spool_file())
+                spools[name].write(array.tobytes())
         archive = cleanup.enter_context(
             zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
         )
@@ -53,8 +49,3 @@ def write_frames_npz(
         for name, value in scalars.items():
             with archive.open(f"{name}.npy", "w") as member:
                 np.save(member, np.asarray(value))
-
-
-def _discard(spool: IO[bytes]) -> None:
-    with suppress(OSError):  # closing tries a failed write again
-        spool.close()

@@ -2,13 +2,12 @@
 
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from mdvsvm._base import StrPath, atomic_file, refuse_overwriting
+from mdvsvm._base import StrPath, atomic_file, blaming, refuse_overwriting, scratch_folder
 from mdvsvm._survey import with_its_lists
 from mdvsvm.encoding._encoder import Encoder, Task, check_abilities, coded_format, fitted
 from mdvsvm.encoding._mux import STANDARD_OUTPUT, Film, check_suffix, holds_times, mux
@@ -55,7 +54,7 @@ def encode(
     with (
         open_clip(source, options, heeds_times=holds_times(output, chosen.codec)) as opened,
         _staged(output) as staging,
-        _scratch_beside(staging) as scratch,
+        scratch_folder(beside=output) as scratch,
     ):
         warn_of_unused_options(options, [opened])
         coded = coded_format(opened.format, chosen, settings.bit_depth)
@@ -63,7 +62,7 @@ def encode(
         task = Task(coded, settings, fitted(profile, chosen), clip.frame_count, threads, model)
         chosen.check(task)
         _announce_changes(clip, task, chosen)
-        stream = Path(scratch) / f"stream{chosen.codec.suffixes[0]}"
+        stream = scratch / f"stream{chosen.codec.suffixes[0]}"
         count = (encode_twice if settings.passes == 2 else encode_once)(clip, task, chosen, stream)
         in_slices = chosen.codec.slice_bytes(stream)
         is_at_limit = options is not None and count == options.frames
@@ -84,19 +83,11 @@ def _staged(output: StrPath) -> Iterator[Path]:
         return
     if sys.stdout.isatty():
         raise MdvsvmError("standard output is a terminal: give a file name, or pipe it on")
-    with tempfile.TemporaryDirectory() as scratch:
-        yield (staging := Path(scratch, "output"))
-        with staging.open("rb") as whole:
+    with scratch_folder() as scratch:
+        yield (staging := scratch / "output")
+        with staging.open("rb") as whole, blaming("standard output"):
             shutil.copyfileobj(whole, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
-
-
-def _scratch_beside(staging: Path) -> tempfile.TemporaryDirectory[str]:
-    """The output's disk has room for a long stream, where the usual temporary one may not."""
-    is_pipe_or_device = staging.exists()
-    return tempfile.TemporaryDirectory(
-        prefix=".partial-", dir=None if is_pipe_or_device else staging.parent
-    )
+            sys.stdout.buffer.flush()
 
 
 def _announce_changes(clip: Clip, task: Task, encoder: Encoder) -> None:

@@ -1,5 +1,6 @@
 """Each command that writes, under kills, races and a full disk."""
 
+import os
 import random
 import resource
 import shutil
@@ -30,6 +31,7 @@ CASES = {
     "undo": ("integrate x265 x265", "integrate x265 x265 --undo"),
     "qpmap": ("qpmap ../a.png -o map.txt", "qpmap ../b.png -o map.txt"),
     "scaling-list": ("scaling-list -o lists.txt", "scaling-list -o lists.txt --profile paper"),
+    "encode": ("encode ../a.y4m -o a.mp4 --qp 40 -j 1", "encode ../a.y4m -o a.mp4 --qp 30 -j 1"),
     "jnd": (None, "jnd filter ../a.y4m -o out.y4m"),
 }
 
@@ -45,6 +47,11 @@ def inputs(tmp_path_factory):
     thinned(folder / "labelled", 40)
     thinned(folder / "few", 1000)
     return folder
+
+
+def at_most(file_bytes):
+    """To a command, this limit is a full disk under another name."""
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (file_bytes, file_bytes))
 
 
 def prepared(inputs, name, case):
@@ -73,19 +80,23 @@ def test_a_kill_leaves_the_earlier_output_or_the_new_one(inputs, case):
             assert (as_read(folder), leftovers(folder)) == (new, [])
 
 
-@pytest.mark.parametrize("case", ["sample more", "merge", "load", "kit", "integrate"])
+@pytest.mark.parametrize("case", ["sample more", "merge", "load", "kit", "integrate", "encode"])
 def test_a_write_that_fails_names_the_output_and_keeps_the_earlier_one(inputs, case):
     folder = prepared(inputs, "full", case)
     earlier = as_read(folder)
-    done = run(
-        *CASES[case][1].split(),
-        cwd=folder,
-        expect=1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)),
-    )
+    done = run(*CASES[case][1].split(), cwd=folder, expect=1, preexec_fn=at_most(500))
     output = {"integrate": "x265", "encode": "a.mp4"}.get(case, "out")
     assert f"error: {output}: File too large" in done.stderr
     assert (as_read(folder), leftovers(folder)) == (earlier, [])
+
+
+@pytest.mark.parametrize("line", ["evaluate a.y4m -o results -j 1", "qpmap a.y4m -o map.npz"])
+def test_a_full_temporary_folder_is_named(tmp_path, line):
+    write_y4m(tmp_path / "a.y4m", moving_frames(224, 288, 70))
+    (temporary := tmp_path / "temporary").mkdir()
+    environment = os.environ | {"TMPDIR": str(temporary)}
+    done = run(*line.split(), cwd=tmp_path, env=environment, expect=1, preexec_fn=at_most(60_000))
+    assert f"error: {temporary}: File too large" in done.stderr
 
 
 @pytest.mark.parametrize("add, suffix", [(import_labels, "csv"), (sample_blocks, "png")])

@@ -1,7 +1,6 @@
 """What the encoders in PyAV share: opening, feeding, listening, and the probe."""
 
 import re
-import tempfile
 import warnings
 from abc import abstractmethod
 from collections.abc import Collection, Iterator
@@ -16,6 +15,7 @@ import av
 import av.logging
 import numpy as np
 
+from mdvsvm._base import scratch_folder
 from mdvsvm.encoding._backends._messages import errors_in, pass_on, printed_lines, warnings_in
 from mdvsvm.encoding._backends._roi import attach_map
 from mdvsvm.encoding._encoder import Encoder, EncoderWarning, MappedFrames, Task
@@ -132,9 +132,9 @@ def _escaped(text: str) -> str:
 @contextmanager
 def probing(settings: EncoderSettings) -> Iterator[tuple[Task, Path]]:
     """A task of one small frame, and a name for its stream. No warning about it is passed on."""
-    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+    with scratch_folder() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore", EncoderWarning)
-        yield Task(VideoFormat(_PROBE_SIDE, _PROBE_SIDE), settings), Path(scratch, "probe")
+        yield Task(VideoFormat(_PROBE_SIDE, _PROBE_SIDE), settings), scratch / "probe"
 
 
 def probe_stream(

@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import os
-import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import IO
 
 import numpy as np
 
-from mdvsvm._base import StrPath, track
+from mdvsvm._base import StrPath, spool_file, track
 from mdvsvm._survey import Survey
 from mdvsvm.analysis import Analysis, Analyzer, QpMap
 from mdvsvm.errors import MdvsvmError, warn
@@ -118,7 +117,7 @@ def input_files(paths: Iterable[StrPath]) -> list[Path]:
 class InputReader:
     def __init__(self, model: Model, options: ReadOptions) -> None:
         self._model, self._options = model, options
-        self._spool = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        self._spool = spool_file()
 
     def close(self) -> None:
         self._spool.close()

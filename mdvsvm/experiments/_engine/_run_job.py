@@ -3,7 +3,6 @@
 import io
 import itertools
 import os
-import tempfile
 import time
 import warnings
 from collections.abc import Iterable, Iterator
@@ -14,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from mdvsvm._base import scratch_folder
 from mdvsvm.encoding import EncoderWarning, Task, passes_of, to_coded
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine._job import Job, Result, frames_with_losses
@@ -34,7 +34,7 @@ def run_job(job: Job) -> Result:
     if identity != job.encoder_identity:
         raise MdvsvmError(f"the encoder here is {identity}, not {job.encoder_identity}")
     codec = job.encoder.codec
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         stream = Path(scratch, f"output{codec.suffixes[0]}")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", EncoderWarning)
