@@ -87,9 +87,10 @@ def write_json(path: StrPath, content: object) -> None:
 
 
 def check_format_version(found: object, supported: int, kind: str, path: StrPath) -> None:
-    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
+    number = re.fullmatch(r"\s*([1-9][0-9]{0,8})(\.0+)?\s*", str(found))  # as other tools write 1
+    if number is None:
         raise MdvsvmError(f"{path}: format_version is {found!r}, which no {kind} has")
-    if found > supported:
+    if int(number[1]) > supported:
         raise MdvsvmError(
             f"{path}: {kind} format version {found} is newer than this mdvsvm reads "
             f"(version {supported}): upgrade mdvsvm"

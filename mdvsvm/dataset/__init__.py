@@ -6,15 +6,13 @@ from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm.dataset._description import fitting_description
+    from mdvsvm.dataset._entries import LABELS, SKIP, WITHDRAWN
     from mdvsvm.dataset._export import export_dataset
     from mdvsvm.dataset._import import import_labels
     from mdvsvm.dataset._info import describe
     from mdvsvm.dataset._journal import Change, Journal
     from mdvsvm.dataset._labelled import TIE, LabelledBlocks, content_hash, labelled_blocks
     from mdvsvm.dataset._labels import (
-        LABELS,
-        SKIP,
-        WITHDRAWN,
         Labels,
         Verdict,
         check_labeller,

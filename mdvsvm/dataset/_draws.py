@@ -18,8 +18,11 @@ def read_unsure(folder: Path, blocks: Collection[str]) -> frozenset[str]:
     if not (folder / DRAWS_FILE).exists():
         return frozenset()
     table = read_table(folder / DRAWS_FILE, ["block", "draw"])
-    listed = (row.cells["block"].lower() for row in table.rows if says_unsure(table, row))
-    return frozenset(block for block in listed if block in blocks)
+    listed = {row.cells["block"].lower() for row in table.rows if says_unsure(table, row)}
+    # A mistyped id would let its block be scored.
+    if unknown := {block for block in listed if block not in blocks}:
+        warn(f"{table.path} names {len(unknown)} unknown block(s), such as {min(unknown)!r}")
+    return frozenset(listed - unknown)
 
 
 def says_unsure(table: Table, row: Row) -> bool:

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from mdvsvm._text import Row, Table, read_table
+from mdvsvm._text import Row, Table, column_key, read_table, read_text
 from mdvsvm.dataset._draws import says_unsure
 from mdvsvm.dataset._imported import Imported
 from mdvsvm.dataset._store import Patch
-from mdvsvm.errors import MdvsvmError
 
+_HEADER_CHARACTERS = 4096
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
 
 
@@ -19,10 +19,10 @@ def with_draw(item: Imported, table: Table, row: Row, source: str) -> Imported:
 
 def with_exported_draws(items: list[Imported], folder: Path) -> list[Imported]:
     """Patches read from `folder`, with what its labels.csv says if an export wrote one."""
-    try:
-        table = read_table(folder / "labels.csv", ["block", "image", "draw", "set_aside"])
-    except MdvsvmError:
+    path = folder / "labels.csv"
+    if not path.is_file() or "set_aside" not in column_key(read_text(path)[:_HEADER_CHARACTERS]):
         return items
+    table = read_table(path, ["block", "image", "draw", "set_aside"])
     rows = {row.cells["block"].lower(): row for row in table.rows}
     marked = []
     for item in items:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from mdvsvm._base import check_dataset_size, track
 from mdvsvm._text import Row, Table, read_table
+from mdvsvm.dataset._entries import ROLES, SKIP
 from mdvsvm.dataset._exported_draws import with_draw
 from mdvsvm.dataset._import_label_studio import (
     annotations_in_table,
@@ -19,7 +20,6 @@ from mdvsvm.dataset._import_label_studio import (
     read_annotations,
 )
 from mdvsvm.dataset._imported import Imported
-from mdvsvm.dataset._labels import ROLES, SKIP
 from mdvsvm.dataset._store import Block, Patch, cut_patch
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import CLASS_NAMES, check_block_size, class_index

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mdvsvm._base import check_dataset_size, track
-from mdvsvm._text import Table
+from mdvsvm._text import Table, column_key
+from mdvsvm.dataset._entries import SKIP
 from mdvsvm.dataset._import_folders import read_patch
 from mdvsvm.dataset._import_patch_files import PatchFiles
 from mdvsvm.dataset._imported import Imported
-from mdvsvm.dataset._labels import SKIP
 from mdvsvm.dataset._store import Block
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.features import CLASS_NAMES, standard_class_name
@@ -66,8 +66,8 @@ def _flat(origin: str, fields: Mapping[str, Any]) -> Annotation:
 
 
 def _account(annotator: object) -> str:
-    """pandas writes the numbers of a column with gaps as 1.0."""
-    return str(annotator).removesuffix(".0")
+    """pandas writes the numbers of a column with gaps as 1.0, and the gaps as NaN."""
+    return "" if annotator != annotator else str(annotator).strip().removesuffix(".0")
 
 
 def _of_task(origin: str, task: dict[str, Any]) -> Iterator[Annotation]:
@@ -76,25 +76,27 @@ def _of_task(origin: str, task: dict[str, Any]) -> Iterator[Annotation]:
     for annotation in task.get("annotations") or task.get("completions") or [{}]:
         answers: dict[str, Any] = {}
         for result in annotation.get("result") or []:
-            if result["type"] == "choices":
+            kind = column_key(result["type"])
+            if kind.endswith("labels"):
+                raise MdvsvmError(f"{origin} labels a region: only whole patches can be imported")
+            if kind == "choices" or "choices" in result.get("value", ()):
                 chosen = result["value"]["choices"]
                 name = str(result.get("from_name") or _NO_NAME)
                 answer = chosen[0] if isinstance(chosen, list) and len(chosen) == 1 else chosen
                 if _is_label(answers.get(name)) and answer != answers[name]:
                     answer = [answers[name], answer] if _is_label(answer) else answers[name]
                 answers[name] = answer or ""
-            elif result["type"].endswith("labels"):
-                raise MdvsvmError(f"{origin} labels a region: only whole patches can be imported")
         who = annotation.get("completed_by") or ""
         who = who.get("email") or who["id"] if isinstance(who, dict) else who
-        time, is_skipped = annotation.get("updated_at") or "", annotation.get("was_cancelled")
-        yield Annotation(origin, data | answers, _account(who), str(time), bool(is_skipped))
+        time = annotation.get("updated_at") or ""
+        is_skipped = column_key(str(annotation.get("was_cancelled"))) in ("true", "1", "1_0")
+        yield Annotation(origin, data | answers, _account(who), str(time), is_skipped)
 
 
 def _is_picture(value: object) -> bool:
     if not isinstance(value, str):
         return False
-    return any(Path(part).suffix.lower() in PICTURE_SUFFIXES for part in value.split("?"))
+    return any(Path(part.strip()).suffix.lower() in PICTURE_SUFFIXES for part in value.split("?"))
 
 
 def _is_label(value: object) -> bool:
@@ -167,7 +169,7 @@ def _label(annotation: Annotation, field: str) -> str:
 
 
 def _link(annotation: Annotation) -> str:
-    links = {name: str(value) for name, value in annotation.fields.items() if _is_picture(value)}
+    links = {name: value.strip() for name, value in annotation.fields.items() if _is_picture(value)}
     if len(links) != 1 and "image" not in links:
         raise MdvsvmError(f"{annotation.origin} must name one picture file, or one under 'image'")
     return links.get("image") or next(iter(links.values()))

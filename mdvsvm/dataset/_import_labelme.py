@@ -7,10 +7,10 @@ from typing import Any
 
 from mdvsvm._base import scratch_folder, track
 from mdvsvm._text import column_key, read_any_json
+from mdvsvm.dataset._entries import SKIP
 from mdvsvm.dataset._import_csv import find_picture
 from mdvsvm.dataset._import_folders import read_patch
 from mdvsvm.dataset._imported import Imported
-from mdvsvm.dataset._labels import SKIP
 from mdvsvm.dataset._store import Patch
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import CLASS_NAMES, standard_class_name

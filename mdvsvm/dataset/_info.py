@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from mdvsvm.dataset._agreement import cohen_kappa, fleiss_kappa
 from mdvsvm.dataset._description import fitting_description
-from mdvsvm.dataset._labels import SKIP, Labels, read_labels
+from mdvsvm.dataset._entries import SKIP
+from mdvsvm.dataset._labels import Labels, read_labels
 from mdvsvm.dataset._store import Dataset
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
 

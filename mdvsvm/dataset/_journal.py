@@ -6,17 +6,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from mdvsvm.dataset._labels import (
-    Entry,
-    Labels,
-    append_entries,
-    label_files,
-    oldest_first,
-    parse_file,
-    parse_lines,
-)
+from mdvsvm.dataset._entries import TIME_FORMAT, Entry, parse_file, parse_lines
+from mdvsvm.dataset._labels import Labels, append_entries, label_files, oldest_first
 
-_TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
 _ALL_DECISIONS = ""  # no labeller has this name
 _RECENT_LABELS = 200
 
@@ -76,7 +68,7 @@ class Journal:
             stream = _stream(change)
             last = last_times.get(stream) or _as_datetime(self._latest_time(stream), now)
             last_times[stream] = max(now, last + timedelta(microseconds=1))
-            time = last_times[stream].strftime(_TIME_FORMAT)
+            time = last_times[stream].strftime(TIME_FORMAT)
             entries.append(Entry(*change, kinds[change.labeller], time))
         return entries
 

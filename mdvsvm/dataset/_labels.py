@@ -1,6 +1,5 @@
 """Labels: one append-only CSV for each labeller, and what they come to together."""
 
-import csv
 import hashlib
 import os
 import re
@@ -11,34 +10,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
-from typing import NamedTuple
 
 from mdvsvm._base import blaming, locked_folder
-from mdvsvm._text import csv_text, from_safe_cell
-from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm._text import csv_text
+from mdvsvm.dataset._entries import KINDS, SKIP, WITHDRAWN, Entry, is_whole, parse_file
+from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import CLASS_NAMES
 
-SKIP, WITHDRAWN = "skip", "none"
-LABELS = (*CLASS_NAMES, SKIP, WITHDRAWN)
-KINDS = ("person", "model")
-ROLES = ("label", "decision")  # a decision is a reviewer's last word, and outranks the labels
 MAX_NAME_LENGTH = 80
-_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z")
-_BARE_CELL = r"(?!')[^,\"\n]*"
-_UNQUOTED_LINE = re.compile(
-    f"^({_BARE_CELL}),({'|'.join(LABELS)}),({'|'.join(ROLES)}),({_BARE_CELL}),"
-    f"({'|'.join(KINDS)}),({_TIME.pattern})$",
-    re.MULTILINE,
-)
-
-
-class Entry(NamedTuple):
-    block: str
-    label: str
-    role: str
-    labeller: str
-    kind: str
-    time: str  # UTC, in a form that sorts as text; it comes last, so a torn line never parses
 
 
 def with_plain_spaces(name: str) -> str:
@@ -47,7 +26,8 @@ def with_plain_spaces(name: str) -> str:
 
 
 def check_labeller(name: str) -> None:
-    if not name or name != name.strip() or not name.isprintable() or len(name) > MAX_NAME_LENGTH:
+    shown = name.replace("\u200c", "").replace("\u200d", "")  # joiners are part of some scripts
+    if not shown or name != name.strip() or not shown.isprintable() or len(name) > MAX_NAME_LENGTH:
         raise MdvsvmError(
             f"{name!r} cannot be a labeller's name: use 1 to {MAX_NAME_LENGTH} printable "
             "characters, without a space at either end"
@@ -83,7 +63,7 @@ def _by_labeller(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
     by_labeller: dict[str, list[Entry]] = {}
     for entry in entries:
         check_labeller(entry.labeller)
-        if not _is_whole(entry):
+        if not is_whole(entry):
             raise MdvsvmError(f"not a valid label: {tuple(entry)}")
         by_labeller.setdefault(entry.labeller, []).append(entry)
     return by_labeller
@@ -111,15 +91,6 @@ def _append(path: Path, text: str) -> None:
                 os.close(descriptor)
 
 
-def _is_whole(entry: Entry) -> bool:
-    return (
-        entry.label in LABELS
-        and entry.role in ROLES
-        and entry.kind in KINDS
-        and _TIME.fullmatch(entry.time) is not None
-    )
-
-
 def label_files(folder: Path) -> list[Path]:
     return sorted(filter(Path.is_file, (folder / "labels").glob("[!.]*.csv")))
 
@@ -133,44 +104,6 @@ def read_entries(folder: Path) -> list[Entry]:
 
 def oldest_first(entries: Iterable[Entry]) -> list[Entry]:
     return sorted(entries, key=attrgetter("time"))
-
-
-def parse_file(content: bytes, path: Path) -> list[Entry]:
-    """A torn line is left out, with a warning."""
-    entries, unread = parse_lines(content)
-    if unread:
-        warn(f"{path}: left out {len(unread)} torn or damaged line(s), from line {unread[0]}")
-    return entries
-
-
-def parse_lines(content: bytes) -> tuple[list[Entry], list[int]]:
-    """The whole entries, and the numbers of the lines that hold something else."""
-    text = content.decode("utf-8-sig", errors="replace").replace("\r\n", "\n").replace("\r", "\n")
-    header = ",".join(Entry._fields)
-    # One pass reads the usual file, in which no line is torn or quoted.
-    usual = _UNQUOTED_LINE.findall(text)
-    if text.endswith("\n") and len(usual) + text.startswith(f"{header}\n") == text.count("\n"):
-        return list(map(Entry._make, usual)), []
-    entries, unread = [], []
-    for number, line in enumerate(text.split("\n"), 1):
-        if entry := _parse(line):
-            entries.append(entry)
-        elif line.strip() and line.replace('"', "") != header:
-            unread.append(number)
-    return entries, unread
-
-
-def _parse(line: str) -> Entry | None:
-    # Line by line, so that a quote left open by a crash cannot swallow what follows.
-    try:
-        cells = next(csv.reader([line])) if '"' in line else line.split(",")
-    except csv.Error:
-        return None
-    if len(cells) != len(Entry._fields):
-        return None
-    cells[3] = from_safe_cell(cells[3])
-    entry = Entry(*cells)
-    return entry if _is_whole(entry) else None
 
 
 @dataclass(frozen=True)

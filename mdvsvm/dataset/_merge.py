@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from mdvsvm._base import StrPath, check_output_folder, locked_folder, refuse_overwriting, track
 from mdvsvm.dataset._description import merged_description
-from mdvsvm.dataset._labels import Entry, Labels, oldest_first, read_entries
+from mdvsvm.dataset._entries import Entry
+from mdvsvm.dataset._labels import Labels, oldest_first, read_entries
 from mdvsvm.dataset._store import MANIFEST, Dataset, add_patches, open_dataset
 from mdvsvm.errors import MdvsvmError, warn
 

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import io
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,17 +25,20 @@ from mdvsvm._text import (
     csv_text,
     from_safe_cell,
     read_json,
+    read_table,
     read_text,
     write_json,
 )
 from mdvsvm.dataset._draws import read_set_aside, read_unsure, write_draws, write_set_aside
-from mdvsvm.dataset._labels import Entry, stage_entries
-from mdvsvm.errors import MdvsvmError
+from mdvsvm.dataset._entries import Entry
+from mdvsvm.dataset._labels import stage_entries
+from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.features import BLOCK_SIZES
 from mdvsvm.media import Plane
 
 FORMAT_VERSION = 1
 MANIFEST = "dataset.json"
+_ID = re.compile("b[0-9a-f]{15}")
 MARGIN_PIXELS = 16  # of surroundings, kept on each side of a block
 
 
@@ -114,7 +118,7 @@ def open_dataset(folder: StrPath) -> Dataset:
         rows[block.id] = counts[block.size]
         counts[block.size] += 1
     patches = {size: _map_patches(folder, size, count) for size, count in counts.items()}
-    description, unsure = str(manifest.get("description", "")), read_unsure(folder, blocks)
+    description, unsure = str(manifest.get("description") or ""), read_unsure(folder, blocks)
     set_aside = read_set_aside(folder, (block.source for block in blocks.values()))
     dataset = Dataset(folder, description, blocks, patches, rows, unsure, set_aside)
     _check_order(dataset)
@@ -124,22 +128,42 @@ def open_dataset(folder: StrPath) -> Dataset:
 def _read_blocks(path: Path) -> dict[str, Block]:
     text = read_text(path)
     check_dataset_size(text.count("\n") - 1, str(path))
-    reader = csv.reader(io.StringIO(text))
-    blocks = {}
     try:
-        if tuple(next(reader, ())) != Block._fields:
-            raise ValueError
-        for identifier, source, *numbers in filter(None, reader):
-            frame, x, y, size, bit_depth = map(int, numbers)
-            if size not in BLOCK_SIZES or not 8 <= bit_depth <= 16 or identifier in blocks:
-                raise ValueError
-            source = from_safe_cell(source)
-            blocks[identifier] = Block(identifier, source, frame, x, y, size, bit_depth)
+        return _blocks_as_written(text)
     except (ValueError, csv.Error):
-        raise MdvsvmError(
-            f"{path}, line {reader.line_num}: damaged; expected {','.join(Block._fields)}"
-        ) from None
+        return _blocks_as_resaved(path)
+
+
+def _blocks_as_written(text: str) -> dict[str, Block]:
+    """Several times as fast as the general reader."""
+    reader, blocks = csv.reader(io.StringIO(text)), {}
+    if tuple(next(reader, ())) != Block._fields:
+        raise ValueError
+    for identifier, source, *numbers in filter(None, reader):
+        frame, x, y, size, bit_depth = map(int, numbers)
+        block = Block(identifier, from_safe_cell(source), frame, x, y, size, bit_depth)
+        if not _is_possible(block) or identifier in blocks:
+            raise ValueError
+        blocks[identifier] = block
     return blocks
+
+
+def _blocks_as_resaved(path: Path) -> dict[str, Block]:
+    table = read_table(path, Block._fields)
+    blocks = {}
+    for row in table.rows:
+        numbers = (table.integer(row, column) for column in Block._fields[2:])
+        block = Block._make((row.cells["id"].lower(), row.cells["source"], *numbers))
+        if not _is_possible(block) or block.id in blocks:
+            raise table.error(row, "damaged: its id, size or bit_depth is no new block's")
+        blocks[block.id] = block
+    return blocks
+
+
+def _is_possible(block: Block) -> bool:
+    return (
+        block.size in BLOCK_SIZES and 8 <= block.bit_depth <= 16 and bool(_ID.fullmatch(block.id))
+    )
 
 
 def _map_patches(folder: Path, size: int, count: int) -> Plane:
@@ -148,9 +172,10 @@ def _map_patches(folder: Path, size: int, count: int) -> Plane:
         patches = np.load(path, mmap_mode="r", allow_pickle=False)
     except (OSError, ValueError, EOFError) as error:
         raise MdvsvmError(f"{path} is missing or damaged: {error}") from None
-    # More patches than rows is what an addition under way can show, and does no harm.
     if patches.shape[1:] != (side, side) or len(patches) < count or patches.dtype.kind != "u":
         raise MdvsvmError(f"{path} does not hold the {count} patches that blocks.csv lists")
+    if len(patches) > count:
+        warn(f"{path} holds {len(patches) - count} block(s) that blocks.csv does not list")
     return np.asarray(patches[:count])
 
 

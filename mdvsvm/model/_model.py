@@ -146,7 +146,7 @@ def _feature_set_in(info: dict[str, Any], folder: Path) -> FeatureSet:
             f'{folder / MANIFEST} has no "feature_set": give one of {", ".join(FEATURE_SETS)}'
         )
     features = FEATURE_SETS.get(str(name).strip().lower())
-    if features is None or str(version) != str(features.version):
+    if features is None or str(version).strip().removesuffix(".0") != str(features.version):
         known = ", ".join(f"{s.name} (version {s.version})" for s in FEATURE_SETS.values())
         raise MdvsvmError(
             f"{folder} wants the feature set {name!r}, version {version!r}, but this mdvsvm has "

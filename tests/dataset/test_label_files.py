@@ -9,17 +9,9 @@ from hypothesis import strategies as st
 
 from mdvsvm import MdvsvmError, MdvsvmWarning
 from mdvsvm.dataset import read_labels
+from mdvsvm.dataset._entries import KINDS, LABELS, ROLES, Entry, parse_lines
 from mdvsvm.dataset._journal import Change, Journal
-from mdvsvm.dataset._labels import (
-    KINDS,
-    LABELS,
-    ROLES,
-    Entry,
-    append_entries,
-    label_file,
-    parse_lines,
-    read_entries,
-)
+from mdvsvm.dataset._labels import append_entries, label_file, read_entries
 
 AWKWARD = ['=HYPERLINK("x")', "../../up", 'a,"b', "'+1", "Zoë 李", "CON", "<b>x</b>"]
 NAMES = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=20).filter(

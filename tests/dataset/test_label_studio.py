@@ -172,3 +172,11 @@ def test_no_value_of_the_wrong_type_crashes_or_changes_a_class(tmp_path):
             import_labels([tmp_path / "a.json"], tmp_path / "blocks", labeller=str(number))
     [given] = read_labels(tmp_path / "blocks").by_block.values()
     assert set(given.values()) == {"plain"}
+
+
+def test_words_that_a_script_has_respelt_keep_their_meaning(tmp_path):
+    answer = annotation(1, "Edge", was_cancelled="false")
+    answer["result"][0]["type"] = " Choices "
+    write_json(tmp_path / "a.json", [answer], links=[f" {LINKS[0]} "])
+    import_labels([tmp_path / "a.json"], tmp_path / "blocks", labeller="a")
+    assert list(read_labels(tmp_path / "blocks").by_block.values()) == [{"a": "edge"}]
