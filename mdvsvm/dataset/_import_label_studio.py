@@ -169,7 +169,9 @@ def _label(annotation: Annotation, field: str) -> str:
 
 
 def _link(annotation: Annotation) -> str:
-    links = {name: value.strip() for name, value in annotation.fields.items() if _is_picture(value)}
+    links = {
+        name: str(value).strip() for name, value in annotation.fields.items() if _is_picture(value)
+    }
     if len(links) != 1 and "image" not in links:
         raise MdvsvmError(f"{annotation.origin} must name one picture file, or one under 'image'")
     return links.get("image") or next(iter(links.values()))

@@ -31,7 +31,7 @@ from mdvsvm._text import (
 )
 from mdvsvm.dataset._draws import read_set_aside, read_unsure, write_draws, write_set_aside
 from mdvsvm.dataset._entries import Entry
-from mdvsvm.dataset._labels import stage_entries
+from mdvsvm.dataset._labels import stage_entries, with_plain_spaces
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.features import BLOCK_SIZES
 from mdvsvm.media import Plane
@@ -118,7 +118,8 @@ def open_dataset(folder: StrPath) -> Dataset:
         rows[block.id] = counts[block.size]
         counts[block.size] += 1
     patches = {size: _map_patches(folder, size, count) for size, count in counts.items()}
-    description, unsure = str(manifest.get("description") or ""), read_unsure(folder, blocks)
+    description = with_plain_spaces(str(manifest.get("description") or "")).strip()
+    unsure = read_unsure(folder, blocks)
     set_aside = read_set_aside(folder, (block.source for block in blocks.values()))
     dataset = Dataset(folder, description, blocks, patches, rows, unsure, set_aside)
     _check_order(dataset)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mdvsvm._base import atomic_file
 from mdvsvm._reporting import Report
 from mdvsvm.bdrate import percent_text
 from mdvsvm.encoding import level_text
@@ -66,7 +67,8 @@ def replace_profile(profile: Profile, folder: Path) -> None:
             return
     names = (folder / f"profile-earlier-{number}.json" for number in itertools.count(1))
     kept = next(name for name in names if not name.exists())
-    shutil.copyfile(path, kept)
+    with atomic_file(kept) as staging:
+        shutil.copyfile(path, staging)
     warn(f"the earlier {path} is kept as {kept.name}")
     save_profile(profile, path)
 
