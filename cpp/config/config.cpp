@@ -5,7 +5,7 @@
 namespace mdvsvm {
 namespace {
 
-[[noreturn]] void refuse(const Slot& slot, Text given) {
+[[noreturn]] void refuse_value(const Slot& slot, Text given) {
   throw BadSetting(MDVSVM_BAD_PROFILE, quote(slot.name) + " is out of range: it must be " +
                                            slot.rule.demand + ", not " + quote(given));
 }
@@ -21,7 +21,7 @@ bool allows(const Slot& slot, double value) {
          (std::holds_alternative<double*>(slot.value) || value == std::floor(value));
 }
 
-const Slot* find(const Slots& slots, Text name) {
+const Slot* find_slot(const Slots& slots, Text name) {
   for (const Slot& slot : slots) {
     if (name == slot.name) return &slot;
   }
@@ -41,7 +41,7 @@ double Slot::number() const {
 }
 
 void Slot::set(double number) const {
-  if (is_text() || !allows(*this, number)) refuse(*this, number_text(number));
+  if (is_text() || !allows(*this, number)) refuse_value(*this, number_text(number));
   if (std::holds_alternative<int*>(value)) {
     *std::get<int*>(value) = static_cast<int>(number);
   } else {
@@ -66,12 +66,12 @@ void Slot::set(Text text) const {
   } else {
     found = finite_number(trimmed(text));
   }
-  if (!found) refuse(*this, text);
+  if (!found) refuse_value(*this, text);
   set(*found);
 }
 
 const Slot& slot_named(const Slots& slots, Text name) {
-  if (const Slot* slot = find(slots, name)) return *slot;
+  if (const Slot* slot = find_slot(slots, name)) return *slot;
   throw BadSetting(MDVSVM_BAD_ARGUMENT, quote(name) + " is no setting of this build: correct the " +
                                             "name, or build with a newer kit");
 }
@@ -80,7 +80,7 @@ void check_settings(const Settings& settings) {
   const Slots slots = slots_to_read(settings);
   for (const Slot& slot : slots) {
     if (slot.is_text()) continue;
-    if (!allows(slot, slot.number())) refuse(slot, number_text(slot.number()));
+    if (!allows(slot, slot.number())) refuse_value(slot, number_text(slot.number()));
     for (const auto& by_class : settings.elevation) {
       for (const Elevation& cell : by_class) {
         const auto* member = std::get_if<double*>(&slot.value);
@@ -167,7 +167,7 @@ mdvsvm_status mdvsvm_config_set_lines(mdvsvm_config* config, const char* lines, 
 mdvsvm_status mdvsvm_config_number(const mdvsvm_config* config, const char* name, double* value) {
   if (!config || !name || !value) return MDVSVM_BAD_ARGUMENT;
   const mdvsvm::Slots slots = mdvsvm::slots_to_read(config->settings);
-  const mdvsvm::Slot* slot = mdvsvm::find(slots, name);
+  const mdvsvm::Slot* slot = mdvsvm::find_slot(slots, name);
   if (!slot || slot->is_text()) return MDVSVM_BAD_ARGUMENT;
   *value = slot->number();
   return MDVSVM_OK;
@@ -176,7 +176,7 @@ mdvsvm_status mdvsvm_config_number(const mdvsvm_config* config, const char* name
 const char* mdvsvm_config_text(const mdvsvm_config* config, const char* name) {
   if (!config || !name) return nullptr;
   const mdvsvm::Slots slots = mdvsvm::slots_to_read(config->settings);
-  const mdvsvm::Slot* slot = mdvsvm::find(slots, name);
+  const mdvsvm::Slot* slot = mdvsvm::find_slot(slots, name);
   if (slot && slot->is_text()) return std::get<std::string*>(slot->value)->c_str();
   return slot && slot->rule.is_word ? slot->rule.among[static_cast<int>(slot->number())] : nullptr;
 }
