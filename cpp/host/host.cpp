@@ -5,6 +5,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "config/text.h"
+
 namespace mdvsvm {
 namespace {
 
@@ -32,7 +34,7 @@ constexpr unsigned kBuiltUses = ~0u
 #ifndef MDVSVM_PART_SUPPRESSION
                                 & ~unsigned{MDVSVM_USES_SUPPRESSION}
 #endif
-    ;
+;
 
 bool has_offsets(const Settings& settings) {
   for (int i = 0; i < MDVSVM_SIZES * MDVSVM_CLASSES; ++i) {
@@ -66,6 +68,47 @@ unsigned uses_of(const mdvsvm_host& host) {
   return uses;
 }
 
+// FNV-1a, of all that the folder says but its description. Defaults are left out, so that a later
+// kit, which has more settings, gives the same.
+uint32_t checksum(const mdvsvm_host& host) {
+  uint32_t sum = 2166136261u;
+  const auto add = [&sum](Text bytes) {
+    for (const unsigned char byte : bytes) sum = (sum ^ byte) * 16777619u;
+  };
+  Settings settings = host.settings();
+  for (const Slot& slot : slots_of(settings)) {
+    const std::string value = slot.is_text() ? *std::get<std::string*>(slot.value)
+                              : slot.number() != slot.rule.usual ? number_text(slot.number())
+                                                                 : "";
+    if (!value.empty()) add(slot.name + (' ' + value));
+  }
+  if (const char* lists = mdvsvm_bundle_lists(host.bundle.get())) add(lists);
+  for (const int size : {8, 16, 32}) {
+    const void* graph = nullptr;
+    const size_t length = mdvsvm_bundle_graph(host.bundle.get(), size, &graph);
+    add({static_cast<const char*>(graph), length});
+  }
+  return sum;
+}
+
+// Encoders search their settings texts for "name=", and split them at spaces.
+std::string label_of(const mdvsvm_host& host) {
+  constexpr Text kBefore = ", profile ";
+  constexpr size_t kLongestName = 48;
+  const Text description = mdvsvm_bundle_description(host.bundle.get());
+  const size_t found = description.find(kBefore);
+  std::string name(found == Text::npos ? ""
+                                       : description.substr(found + kBefore.size(), kLongestName));
+  for (char& letter : name) {
+    const bool is_plain =
+        ((letter | 32) >= 'a' && (letter | 32) <= 'z') || (letter >= '0' && letter <= '9');
+    if (!is_plain && Text("+-.").find(letter) == Text::npos) letter = '_';
+  }
+  char ending[16];
+  std::snprintf(ending, sizeof ending, ":%08lx", static_cast<unsigned long>(checksum(host)));
+  return name + ending;
+}
+
 void open(mdvsvm_host& host, const std::string& encoder, const std::string& folder,
           unsigned takes) {
   char error[4096];
@@ -75,6 +118,8 @@ void open(mdvsvm_host& host, const std::string& encoder, const std::string& fold
   }
   host.bundle.reset(bundle);
   host.uses = uses_of(host);
+  host.label = label_of(host);
+  read_options(host);
   for (const auto& use : kUses) {
     if (host.uses & use.code & ~(takes & kBuiltUses)) {
       throw BadSetting(MDVSVM_BAD_PROFILE, folder + ": " + encoder + " takes no " + use.name);
@@ -125,6 +170,10 @@ const mdvsvm_bundle* mdvsvm_host_bundle(const mdvsvm_host* host) {
   return host ? host->bundle.get() : nullptr;
 }
 
+const char* mdvsvm_host_label(const mdvsvm_host* host) {
+  return host ? host->label.c_str() : nullptr;
+}
+
 int mdvsvm_host_group_size(const mdvsvm_host* host) {
   if (!mdvsvm_host_uses(host, MDVSVM_USES_MAP)) return 0;
   return mdvsvm_bundle_profile(host->bundle.get())->group_size;
@@ -141,8 +190,9 @@ void mdvsvm_host_log(const mdvsvm_host* host, int level, const char* format, ...
   std::vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
   if (host && host->log) return host->log(host->log_context, level, text);
-  const char* const word =
-      level == MDVSVM_LOG_ERROR ? "error" : level == MDVSVM_LOG_WARNING ? "warning" : "info";
+  const char* const word = level == MDVSVM_LOG_ERROR     ? "error"
+                           : level == MDVSVM_LOG_WARNING ? "warning"
+                                                         : "info";
   std::fprintf(stderr, "mdvsvm [%s]: %s\n", word, text);
 }
 

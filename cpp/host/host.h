@@ -2,11 +2,21 @@
 #pragma once
 
 #include <list>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <vector>
 
 #include "config/config.h"
 #include "mdvsvm_host.h"
+
+namespace mdvsvm {
+
+struct Option {
+  std::string name, value;
+};
+
+}  // namespace mdvsvm
 
 struct mdvsvm_host {
   // A part brings its own way to free what it made, so that a build without it links.
@@ -16,6 +26,8 @@ struct mdvsvm_host {
   mdvsvm_log_function log = nullptr;
   void* log_context = nullptr;
   unsigned uses = 0;
+  std::string label;
+  std::map<std::string, std::vector<mdvsvm::Option>, std::less<>> options;  // by encoder
   Owned<mdvsvm_bundle> bundle{nullptr, mdvsvm_unload};
   Owned<mdvsvm_loop> loop{nullptr, nullptr};
   std::mutex mutex;
@@ -25,6 +37,8 @@ struct mdvsvm_host {
 };
 
 namespace mdvsvm {
+
+void read_options(mdvsvm_host& host);
 
 inline void throw_unless_ok(mdvsvm_status status) {
   if (status != MDVSVM_OK) throw BadSetting(status, mdvsvm_status_text(status));

@@ -51,6 +51,11 @@ unsigned mdvsvm_host_uses(const mdvsvm_host* host, unsigned which);
  * Null for a null host, which the getters of mdvsvm_load.h accept. */
 const mdvsvm_bundle* mdvsvm_host_bundle(const mdvsvm_host* host);
 
+/* For the stream's settings text and a first pass's file: one word of at most 57 ASCII bytes, such
+ * as "in-loop:5f0c2a91". After the profile's name and a colon comes a checksum of the model and the
+ * settings. Null for a null host. */
+const char* mdvsvm_host_label(const mdvsvm_host* host);
+
 /* A message of the adapter's own, formatted as by printf. */
 void mdvsvm_host_log(const mdvsvm_host* host, int level, const char* format, ...);
 
@@ -64,6 +69,48 @@ typedef struct {
   int width, height;
   int sample_bytes, bit_depth;
 } mdvsvm_plane;
+
+/* ---- The encoder's options ----
+ *
+ * An encoder's structure of parameters cannot grow, or programs that link the stock library could
+ * not load the build. A note needs four idle bytes in it, and stands for what the encoder's parser
+ * was given: the folder, and the names of all other options. It never changes and lasts as long as
+ * the process, so it may be copied with the structure, and is never freed. Equal contents share a
+ * note. Any value that is no note, such as 0, is read as an empty one. */
+typedef uint32_t mdvsvm_note;
+
+#define MDVSVM_OPTION "mdvsvm"
+
+/* The parser calls this for every option, and it replaces `*note`. The value of MDVSVM_OPTION is
+ * the folder, and may be neither null nor empty. Other values are not read. */
+mdvsvm_status mdvsvm_note_option(mdvsvm_note* note, const char* name, const char* value);
+int mdvsvm_is_note(mdvsvm_note note);
+/* For mdvsvm_host_open; null if none was given. */
+const char* mdvsvm_note_folder(mdvsvm_note note);
+/* "no-psy", "--no_psy" and "psy" are one name. */
+int mdvsvm_note_has(mdvsvm_note note, const char* name);
+
+/* The name of the profile's option number `index` for `encoder`, which is "x264", "x265" or
+ * "svtav1"; null past the last. `value` may be null. The texts are the host's. */
+const char* mdvsvm_host_option(const mdvsvm_host* host, const char* encoder, size_t index,
+                               const char** value);
+
+typedef struct {
+  const char* encoder;  /* as above */
+  void* values;         /* the encoder's structure, as the user left it */
+  const void* defaults; /* another, as the encoder fills it */
+  size_t size;
+  /* Returns 0 if it takes the option. It is also given plain copies of both structures, so it must
+   * change nothing outside them, and must not write a note. */
+  int (*parse)(void* values, const char* name, const char* value);
+  mdvsvm_note note;
+} mdvsvm_parameters;
+
+/* Gives `values` each of the profile's options that the user has left alone: that the note does not
+ * name, and that still has its default. Any other stays, and if `warns` is not 0 and it differs
+ * from the profile's, it is named in a warning. An option that `parse` refuses is an error. */
+mdvsvm_status mdvsvm_host_apply_options(const mdvsvm_host* host,
+                                        const mdvsvm_parameters* parameters, int warns);
 
 /* ---- The part "map" ---- */
 

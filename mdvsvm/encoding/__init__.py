@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         fitted,
         passes_of,
         to_coded,
+        with_profile_options,
     )
     from mdvsvm.encoding._settings import (
         DEFAULT_PRESET,

@@ -9,7 +9,14 @@ from pathlib import Path
 
 from mdvsvm._base import StrPath, atomic_file, blaming, refuse_overwriting, scratch_folder
 from mdvsvm._survey import with_its_lists
-from mdvsvm.encoding._encoder import Encoder, Task, check_abilities, coded_format, fitted
+from mdvsvm.encoding._encoder import (
+    Encoder,
+    Task,
+    check_abilities,
+    coded_format,
+    fitted,
+    with_profile_options,
+)
 from mdvsvm.encoding._mux import STANDARD_OUTPUT, Film, check_suffix, holds_times, mux
 from mdvsvm.encoding._passes import encode_once, encode_twice
 from mdvsvm.encoding._settings import EncoderSettings
@@ -59,6 +66,7 @@ def encode(
         warn_of_unused_options(options, [opened])
         coded = coded_format(opened.format, chosen, settings.bit_depth)
         clip, profile = with_its_lists(opened, model, profile, settings.is_intra_only)
+        settings = with_profile_options(settings, profile, chosen)
         task = Task(coded, settings, fitted(profile, chosen), clip.frame_count, threads, model)
         chosen.check(task)
         _announce_changes(clip, task, chosen)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mdvsvm.analysis import QpMap
 from mdvsvm.encoding._codec import Codec
-from mdvsvm.encoding._settings import DEFAULT_PRESET, EncoderSettings, Options
+from mdvsvm.encoding._settings import DEFAULT_PRESET, EncoderSettings, Options, is_off
 from mdvsvm.errors import MdvsvmError, MdvsvmWarning, warn
 from mdvsvm.media import CHROMA_STEPS, Frame, Plane, VideoFormat, coded_size, pad_plane
 from mdvsvm.model import Model
@@ -161,6 +161,27 @@ def fitted(profile: Profile, encoder: Encoder) -> Profile:
             f"groups of {group}x{group}"
         )
     return replace(profile, group_size=group)
+
+
+def with_profile_options(
+    settings: EncoderSettings, profile: Profile, encoder: Encoder
+) -> EncoderSettings:
+    """With those of the profile's options for this encoder that the user has not given."""
+    carried = profile.encoder_options.of(encoder.name.partition(":")[0])
+    own = {name.removeprefix("no-"): (name, value) for name, value in settings.options.items()}
+    added = []
+    for name, value in carried.items() if encoder.abilities.options else ():
+        if (given := own.get(name.removeprefix("no-"))) is None:
+            added.append((name, value))
+        elif _meaning(*given) != _meaning(name, value):
+            warn(f"{profile.name} is made for {name}={value}, but your {'='.join(given)} stays")
+    return replace(settings, encoder_options=(*added, *settings.encoder_options))
+
+
+def _meaning(name: str, value: str) -> str:
+    if name.startswith("no-"):
+        return "1" if is_off(value) else "0"
+    return "0" if is_off(value) else value
 
 
 def coded_format(

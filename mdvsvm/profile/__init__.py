@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         TERMS,
         Cell,
         Elevation,
+        EncoderOptions,
         InLoop,
         Profile,
         SliceSettings,

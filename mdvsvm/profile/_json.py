@@ -1,5 +1,6 @@
 """Profiles as JSON files."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -16,6 +17,7 @@ from mdvsvm.profile._profile import (
     SLICE_TYPES,
     Cell,
     Elevation,
+    EncoderOptions,
     InLoop,
     Profile,
     SliceSettings,
@@ -27,7 +29,8 @@ from mdvsvm.profile._shipped import DEFAULT_PROFILE, shipped_profiles
 
 FORMAT_VERSION = 2
 # A later key needs no new version: a release that lacks it refuses it by name.
-_KEYS_OF_VERSION_2 = ("in_loop", "offsets_by", "lists_for", "jnd_suppression")
+_KEYS_OF_VERSION_2 = ("in_loop", "offsets_by", "lists_for", "jnd_suppression", "encoder_options")
+_OPTION_NAME = re.compile(r"\d?[a-z][a-z\d-]*")
 _NO_LISTS = "none"
 _LIST_FAMILIES = ("intra_luma", "inter_luma", "intra_chroma", "inter_chroma")
 
@@ -81,6 +84,7 @@ def parse_profile(content: dict[str, Any], name: str, source: str) -> Profile:
         },
         in_loop=_parse_in_loop(top) if "in_loop" in top else None,
         suppression=_parse_suppression(top) if "jnd_suppression" in top else None,
+        encoder_options=_parse_options(top.section("encoder_options", keys(EncoderOptions))),
         **read_rows(top, Profile),
     )
 
@@ -116,6 +120,21 @@ def _parse_suppression(top: Section) -> Suppression:
     if "viewing_distance" in section and "pixels_per_degree" in section:
         raise section.error("viewing_distance", "cannot stand beside pixels_per_degree")
     return suppression
+
+
+def _parse_options(section: Section) -> EncoderOptions:
+    options = EncoderOptions(**read_rows(section, EncoderOptions))
+    for encoder, text in options._asdict().items():
+        names = [part.partition("=")[0].strip() for part in text.split(":") if part.strip()]
+        if not text.isprintable() or not all(map(_OPTION_NAME.fullmatch, names)):
+            raise section.error(
+                encoder,
+                "must be name=value:name=value, with names in small letters and hyphens, and no "
+                f"colon in a value, not {text!r}",
+            )
+        if "mdvsvm" in names or len(set(names)) < len(names):
+            raise section.error(encoder, f"may name an option only once, and not mdvsvm: {text!r}")
+    return options
 
 
 def _parse_lists(top: Section, place: str) -> ListRecipe | None:
@@ -176,6 +195,7 @@ def profile_content(profile: Profile) -> dict[str, Any]:
         "weights": _by_cell(weights),
         "in_loop": {kind: written_rows(each) for kind, each in (profile.in_loop or {}).items()},
         "jnd_suppression": profile.suppression and _suppression_content(profile.suppression),
+        "encoder_options": written_rows(profile.encoder_options, only_changed=True),
     }
     content |= written_rows(profile, only_changed=True)
     content |= {key: value for key, value in further.items() if value}

@@ -94,6 +94,23 @@ class Suppression(NamedTuple):
         return self.lambda_from == "equivalent_qp"
 
 
+_OPTIONS = Rule("as name=value:name=value")
+
+
+class EncoderOptions(NamedTuple):
+    x264: Annotated[str, _OPTIONS] = ""
+    x265: Annotated[str, _OPTIONS] = ""
+    svtav1: Annotated[str, _OPTIONS] = ""
+
+    def of(self, encoder: str) -> dict[str, str]:
+        """By name, as cpp/host/options.cpp reads them. Any other encoder has none."""
+        parts = (part.partition("=") for part in self._asdict().get(encoder, "").split(":"))
+        return {name.strip(): value.strip() or "1" for name, _, value in parts if name.strip()}
+
+
+_NO_OPTIONS = EncoderOptions()
+
+
 @dataclass(frozen=True)
 class Profile:
     """Get one from `load_profile`. The keys of the JSON file are in docs/formats.md."""
@@ -128,6 +145,9 @@ class Profile:
         Suppression | None,
         Part("JND suppression in an integrated encoder", Suppression(), key="jnd_suppression"),
     ] = None
+    encoder_options: Annotated[
+        EncoderOptions, Part("the encoders' own, where the user gives no other", _NO_OPTIONS)
+    ] = _NO_OPTIONS
 
     @property
     def has_map(self) -> bool:

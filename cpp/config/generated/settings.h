@@ -4,7 +4,7 @@
 
 namespace mdvsvm {
 
-constexpr int kSlotCount = 118;
+constexpr int kSlotCount = 121;
 constexpr int kLeastListEntry = 8, kMostListEntry = 255;
 constexpr double kLeastEnergySpan = 1e-06;
 
@@ -41,6 +41,12 @@ struct Suppression {
   int lambda_from = 0;  // which QP gives lambda: 0 qp, 1 equivalent_qp
 };
 
+struct EncoderOptions {
+  std::string x264 = "";  // as name=value:name=value
+  std::string x265 = "";  // as name=value:name=value
+  std::string svtav1 = "";  // as name=value:name=value
+};
+
 constexpr double Weights::*kWeightOfTerm[] = {
     &Weights::constant,
     &Weights::mean_mdv,
@@ -65,6 +71,7 @@ struct Settings {
   SliceSettings in_loop[3];  // an integrated encoder's decisions, by slice type
   int has_suppression = 0;
   Suppression suppression;  // JND suppression in an integrated encoder
+  EncoderOptions encoder_options;  // the encoders' own, where the user gives no other
 };
 
 }

@@ -26,6 +26,7 @@ constexpr Rule kRule19 = {"a number from 1 to 1000", 1, 1000, 40, false, {}};
 constexpr Rule kRule20 = {"a number from 0.1 to 100", 0.1, 100, 0.0, false, {}};
 constexpr Rule kRule21 = {"one of plain, jnd", 0, 0, 0, true, {"plain", "jnd"}};
 constexpr Rule kRule22 = {"one of qp, equivalent_qp", 0, 0, 0, true, {"qp", "equivalent_qp"}};
+constexpr Rule kRule23 = {"text", 0, 0, 0, false, {}};
 
 Slots slots_of(Settings& s) {
   return {{
@@ -147,6 +148,9 @@ Slots slots_of(Settings& s) {
       {"jnd_suppression.viewing_distance", &s.suppression.viewing_distance, kRule20, &s.has_suppression, "jnd_suppression", 4},
       {"jnd_suppression.distortion", &s.suppression.distortion, kRule21, &s.has_suppression, "jnd_suppression", 5},
       {"jnd_suppression.lambda_from", &s.suppression.lambda_from, kRule22, &s.has_suppression, "jnd_suppression", 6},
+      {"encoder_options.x264", &s.encoder_options.x264, kRule23, nullptr, "", 0},
+      {"encoder_options.x265", &s.encoder_options.x265, kRule23, nullptr, "", 0},
+      {"encoder_options.svtav1", &s.encoder_options.svtav1, kRule23, nullptr, "", 0},
   }};
 }
 

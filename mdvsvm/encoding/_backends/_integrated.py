@@ -19,7 +19,7 @@ from mdvsvm.model import load_model
 from mdvsvm.profile import Profile, list_file_text
 
 _VARIABLE = "MDVSVM_LOAD"
-_ADAPTERS_LINE = re.compile(r"^mdvsvm \[(info|error)\]", re.MULTILINE)
+_ADAPTERS_LINE = re.compile(r"^mdvsvm \[(info|error)\]|\[(info|error)\]: mdvsvm", re.MULTILINE)
 _HELP_SECONDS = 30
 
 

@@ -17,6 +17,7 @@ from mdvsvm.encoding import (
     fitted,
     level_text,
     open_encoder,
+    with_profile_options,
 )
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine._contenders import Contender
@@ -113,7 +114,13 @@ class Bench:
             Job(
                 *(item.source, item.format, item.frames, item.hashes[-1]),
                 *(self.encoder, self.encoder_identity),
-                Task(video, one, profile, item.frames, model=self.model),
+                Task(
+                    video,
+                    with_profile_options(one, profile, self.encoder),
+                    profile,
+                    item.frames,
+                    model=self.model,
+                ),
                 maps,
                 measured_metrics(trial.metrics),
                 trial.wants_crop and qp == (min if self.setup.bitrates_kbps else max)(qps),
