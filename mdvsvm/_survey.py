@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mdvsvm import _core
 from mdvsvm._base import track
 from mdvsvm.analysis import analyze
 from mdvsvm.errors import warn
@@ -60,6 +61,8 @@ class Survey:
         if is_blank(frame, self._bit_depth):
             return None
         luma = as_plane(frame.luma, self._bit_depth)
+        left, top, right, bottom = _core.picture_area(luma, self._bit_depth)
+        luma = luma[top:bottom, left:right]
         analysis = analyze(luma, self._model, Profile(), self._bit_depth)
         if not analysis.classes[8].any():
             return None

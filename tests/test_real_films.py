@@ -82,6 +82,11 @@ def test_a_pipe_whose_opening_misleads_gets_a_warning(tmp_path, monkeypatch):
         assert lists_for("-")[0] is None
 
 
+def test_the_edges_of_bars_are_not_taken_for_lettering(tmp_path):
+    sky = np.pad(np.full((56, 128), 230, np.uint8), [(20, 20), (0, 0)], constant_values=16)
+    assert lists_for(written(tmp_path / "a.y4m", [sky, sky]))[0] == TUNED.lists
+
+
 def test_encode_takes_the_lists_of_the_film_and_not_of_its_title(tmp_path):
     source = written(tmp_path / "a.y4m", TITLE + film(3))
     for name, profile in {"a.hevc": TUNED, "b.hevc": replace(TUNED, lists_for={})}.items():

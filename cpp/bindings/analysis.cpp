@@ -212,6 +212,10 @@ nb::tuple classify_rows(const Svm& svm, InputArray<float> features, int path) {
 }  // namespace
 
 void bind_analysis(nb::module_& module) {
+  module.def("picture_area", [](const PlaneArray& plane, int bit_depth) {
+    const PictureArea area = picture_area(luma_plane(plane, bit_depth));
+    return nb::make_tuple(area.left, area.top, area.right, area.bottom);
+  });
   nb::class_<Svm>(module, "Svm").def("__init__", &make_svm).def("classify", &classify_rows);
   nb::class_<Model>(module, "Model").def("__init__", &make_model);
   nb::class_<mdvsvm_config>(module, "Settings").def("__init__", &make_settings);

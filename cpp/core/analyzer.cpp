@@ -41,25 +41,6 @@ void allocate(mdvsvm_analyzer& analyzer, int threads) {
   analyzer.workers = std::make_unique<Workers>(threads);
 }
 
-// Runs on one thread, so that the order of the sum does not depend on their number.
-void centre_offsets(mdvsvm_analyzer& analyzer) {
-  double mean = 0;
-  for (const mdvsvm_analyzer::Grid& grid : analyzer.grids) {
-    double sums[4] = {};
-    const float* offsets = grid.offsets.get();
-    const size_t count = block_count(grid), in_fours = count - count % 4;
-    for (size_t i = 0; i < in_fours; i += 4) {
-      for (int k = 0; k < 4; ++k) sums[k] += offsets[i + k];
-    }
-    for (size_t i = in_fours; i < count; ++i) sums[i % 4] += offsets[i];
-    mean += (sums[0] + sums[1] + sums[2] + sums[3]) / static_cast<double>(block_count(grid));
-  }
-  const float shift = static_cast<float>(analyzer.profile.centring * mean / double{MDVSVM_SIZES});
-  for (mdvsvm_analyzer::Grid& grid : analyzer.grids) {
-    for (size_t i = 0; i < block_count(grid); ++i) grid.offsets[i] -= shift;
-  }
-}
-
 // A block gets the mean masking of its 8x8 parts.
 template <int SizeIndex>
 void add_jnd_offsets(mdvsvm_analyzer& analyzer, const float* masking_qp) {
@@ -78,19 +59,23 @@ void add_jnd_offsets(mdvsvm_analyzer& analyzer, const float* masking_qp) {
   }
 }
 
-size_t masking_start(const mdvsvm_analyzer& analyzer) {
+size_t area_start(const mdvsvm_analyzer& analyzer) {
   size_t blocks = 0;
   for (const mdvsvm_analyzer::Grid& grid : analyzer.grids) blocks += block_count(grid);
   return kMeasures * blocks;
 }
 
-void finish_frame(mdvsvm_analyzer& analyzer, const float* masking_qp) {
+size_t masking_start(const mdvsvm_analyzer& analyzer) {
+  return area_start(analyzer) + sizeof(PictureArea) / sizeof(float);
+}
+
+void finish_frame(mdvsvm_analyzer& analyzer, const float* masking_qp, const PictureArea& area) {
   if (analyzer.profile.jnd_strength != 0) {
     add_jnd_offsets<0>(analyzer, masking_qp);
     add_jnd_offsets<1>(analyzer, masking_qp);
     add_jnd_offsets<2>(analyzer, masking_qp);
   }
-  if (analyzer.profile.centring != 0) centre_offsets(analyzer);
+  if (analyzer.profile.centring != 0) centre_offsets(analyzer, area);
   analyzer.has_frame = true;
 }
 
@@ -238,7 +223,13 @@ mdvsvm_status analyze(mdvsvm_analyzer& analyzer, const LumaPlane& luma, float* k
     if (!ask_classifier(analyzer, job)) return MDVSVM_CLASSIFIER_FAILED;
     if (masking.masking_qp) share_tiles(analyzer, mask);  // masking depends on the classes
   }
-  finish_frame(analyzer, masking.masking_qp);
+  const PictureArea area = picture_area(luma);
+  if (kept_measures) {
+    const int edges[] = {area.left, area.top, area.right, area.bottom};
+    std::transform(edges, edges + 4, kept_measures + area_start(analyzer),
+                   [](int edge) { return static_cast<float>(edge); });
+  }
+  finish_frame(analyzer, masking.masking_qp, area);
   return MDVSVM_OK;
 }
 
@@ -247,7 +238,8 @@ void apply_profile(mdvsvm_analyzer& analyzer, const float* measures) {
   for (int size_index = 0; size_index < MDVSVM_SIZES; ++size_index) {
     analyzer.kernels->offsets_from_measures(analyzer.rules, size_index, job.grids[size_index]);
   }
-  finish_frame(analyzer, measures + masking_start(analyzer));
+  const auto edge = [&](int n) { return static_cast<int>(measures[area_start(analyzer) + n]); };
+  finish_frame(analyzer, measures + masking_start(analyzer), {edge(0), edge(1), edge(2), edge(3)});
 }
 
 }  // namespace mdvsvm

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "config/generated/settings.h"
+#include "bars.h"
 #include "jnd/jnd_jobs.h"
 #include "jobs.h"
 #include "workers.h"
@@ -34,13 +35,17 @@ struct mdvsvm_analyzer {
 namespace mdvsvm {
 
 // For searches over profiles, which analyse a frame once. The measures of the three sizes lie one
-// after another; then, if the profile uses it, the 8x8 blocks' JND masking: measure_count floats.
+// after another; then the picture's area; then, if the profile uses it, the 8x8 blocks' JND
+// masking: measure_count floats.
 size_t measure_count(const mdvsvm_analyzer& analyzer);
 void apply_profile(mdvsvm_analyzer& analyzer, const float* measures);
 
 // Either pointer may be null. `luma_copy` gets the samples, row after row, while they are cached.
 mdvsvm_status analyze(mdvsvm_analyzer& analyzer, const LumaPlane& luma, float* kept_measures,
                       void* luma_copy);
+
+// Takes the profile's share of the picture's mean offset off every block, and gives bars none.
+void centre_offsets(mdvsvm_analyzer& analyzer, const PictureArea& area);
 
 // Whether an analysis that keeps no measures computes the energies of this size.
 bool computes_energy(const mdvsvm_analyzer& analyzer, int size_index);

@@ -21,7 +21,8 @@ function(mdvsvm_add_loader target)
 endfunction()
 
 function(mdvsvm_add_analysis target)
-  mdvsvm_add_sources(${target} core analyzer.cpp queries.cpp rules.cpp workers.cpp)
+  mdvsvm_add_sources(${target} core
+    analyzer.cpp bars.cpp centring.cpp queries.cpp rules.cpp workers.cpp)
   mdvsvm_add_paths(${target} core/kernels/entry.h Kernels)
   mdvsvm_add_paths(${target} jnd/entry.h JndKernels) # for jnd_strength
 endfunction()
