@@ -6,6 +6,7 @@ from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm.bdrate._curves import compare_tables
+    from mdvsvm.bdrate._intervals import Interval, mean_interval, verdict_text
     from mdvsvm.bdrate._percents import Percents, percent_table, plain_row, plain_rows
     from mdvsvm.bdrate._rate import (
         GOOD_OVERLAP,
@@ -19,4 +20,4 @@ if TYPE_CHECKING:
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
-__all__ = ["BdRate", "bd_rate"]
+__all__ = ["BdRate", "Interval", "bd_rate", "mean_interval"]

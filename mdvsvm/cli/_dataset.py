@@ -11,7 +11,9 @@ from mdvsvm.errors import MdvsvmError
 app = opt.new_app(
     "Inspect, fill, join and export data sets.\n\n\b\nExample:\n  mdvsvm dataset info my-blocks"
 )
-DatasetPath = Annotated[Path, typer.Argument(metavar="DATASET", help="A data set's folder.")]
+DatasetPath = Annotated[
+    Path, typer.Argument(metavar="DATASET", help="A data set's folder, or shipped.")
+]
 GrowingDataset = Annotated[
     Path,
     typer.Option("-o", "--output", metavar="DATASET", help="A new data set, or one to add to."),

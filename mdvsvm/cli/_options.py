@@ -45,6 +45,15 @@ ModelPath = Annotated[
         "--model", metavar="MODEL", help="A folder or a shipped name. Default: the shipped model."
     ),
 ]
+ModelPaths = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--model",
+        metavar="MODEL",
+        help="A folder or a shipped name; by default the shipped model, default. Repeat it to "
+        "compare models with the first.",
+    ),
+]
 Runtime = Annotated[
     str | None,
     typer.Option(

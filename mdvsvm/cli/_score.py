@@ -10,7 +10,7 @@ from mdvsvm.cli._dataset import DatasetPath
 
 def score(
     dataset: DatasetPath,
-    model: opt.ModelPath = None,
+    models: opt.ModelPaths = None,
     runtime: opt.Runtime = None,
     set_aside: Annotated[
         bool, typer.Option("--set-aside", help="Score the pictures set aside, and not the others.")
@@ -20,16 +20,24 @@ def score(
     """Give a model's accuracy and confusion on the labelled blocks that were drawn at random.
 
     \b
-    Example:
+    Examples:
       mdvsvm dataset score my-blocks --model my-model
+      mdvsvm dataset score shipped --set-aside --model default --model my-model
     """
-    from mdvsvm.training import score_model
+    from mdvsvm.model import load_model
+    from mdvsvm.training import compare_models
 
-    scores = score_model(dataset, opt.chosen_model(model, runtime), set_aside=set_aside)
+    chosen = [load_model(each, runtime) for each in models or [load_model()]]
+    compared = compare_models(dataset, chosen, set_aside=set_aside)
+    first, *others = compared["models"].values()
     if json:
-        opt.print_json(scores)
-    else:
+        opt.print_json(compared if others else first)
+        return
+    for scores in (first, *others):
         _print_scores(scores)
+        print(end="\n" * bool(others))
+    for difference in compared["differences"]:
+        print(difference["verdict"])
 
 
 def _print_scores(scores: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """train."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,7 +17,7 @@ def train(
     output: opt.OutputFolder,
     dataset: Annotated[
         Path | None,
-        typer.Argument(metavar="[DATASET]", help="Default: the shipped, model-labelled blocks."),
+        typer.Argument(metavar="[DATASET]", help="Default: shipped, which is model-labelled."),
     ] = None,
     trials: Annotated[int, typer.Option(metavar="N", help="Trials of each search.")] = 30,
     features: Annotated[
@@ -58,6 +59,24 @@ def train(
         opt.print_json(model.info)
     else:
         print_scores(model)
+        print(_next_steps(dataset, output))
+
+
+def _next_steps(dataset: Path | None, output: Path) -> str:
+    blocks, model = (shlex.quote(str(path)) for path in (dataset or "shipped", output))
+    return (
+        "\nNext, compare it with the shipped model, on blocks and in real encodes, and export it:\n"
+        f"  mdvsvm dataset score {blocks} --model default --model {model}{_unseen(dataset)}\n"
+        f"  mdvsvm evaluate YOUR-CLIPS -o results --profile paper --model default --model {model}\n"
+        "  mdvsvm report results -o tables\n"
+        f"  mdvsvm export --model {model} --profile paper --load masks"
+    )
+
+
+def _unseen(dataset: Path | None) -> str:
+    from mdvsvm.dataset import open_dataset
+
+    return " --set-aside" if open_dataset(dataset).set_aside else ""
 
 
 def print_scores(model: "Model") -> None:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         read_labels,
         with_plain_spaces,
     )
-    from mdvsvm.dataset._merge import merge_datasets
+    from mdvsvm.dataset._merge import Merged, merge_datasets
     from mdvsvm.dataset._sampling import sample_blocks
     from mdvsvm.dataset._set_aside import set_pictures_aside
     from mdvsvm.dataset._sheets import write_sheets
@@ -40,9 +40,11 @@ __all__ = [
     "Block",
     "Dataset",
     "Labels",
+    "Merged",
     "Patch",
     "Verdict",
     "load_table",
+    "merge_datasets",
     "open_dataset",
     "read_labels",
     "sample_blocks",

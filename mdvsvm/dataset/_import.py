@@ -15,6 +15,7 @@ from mdvsvm.dataset._import_labelme import is_labelme, read_labelme, read_labelm
 from mdvsvm.dataset._imported import Imported
 from mdvsvm.dataset._journal import Change, Journal
 from mdvsvm.dataset._labels import Labels, check_labeller, with_plain_spaces
+from mdvsvm.dataset._shipped import refuse_changing_shipped
 from mdvsvm.dataset._store import MANIFEST, add_patches, open_dataset
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.media import ReadOptions
@@ -42,7 +43,7 @@ def import_labels(
 
     `labeller` and `kind` hold where a row names none. The default is the input's own name.
     """
-    folder = Path(folder)
+    refuse_changing_shipped(folder := Path(folder))
     check_output_folder(folder, MANIFEST)
     known = open_dataset(folder).blocks if (folder / MANIFEST).exists() else {}
     if labeller is not None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mdvsvm.dataset._entries import TIME_FORMAT, Entry, parse_file, parse_lines
 from mdvsvm.dataset._labels import Labels, append_entries, label_files, oldest_first
+from mdvsvm.dataset._shipped import refuse_changing_shipped
 
 _ALL_DECISIONS = ""  # no labeller has this name
 _RECENT_LABELS = 200
@@ -35,6 +36,7 @@ def _stream(entry: Entry | Change) -> str:
 
 class Journal:
     def __init__(self, folder: Path) -> None:
+        refuse_changing_shipped(folder)
         self._folder = folder
         self._read_all()
 

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
 
-from mdvsvm._base import blaming, locked_folder
+from mdvsvm._base import StrPath, blaming, locked_folder
 from mdvsvm._text import csv_text
 from mdvsvm.dataset._entries import KINDS, SKIP, WITHDRAWN, Entry, is_whole, parse_file
+from mdvsvm.dataset._shipped import folder_to_read
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import CLASS_NAMES
 
@@ -172,5 +173,6 @@ class Labels:
         return bool(self.votes(block)) and self.verdict(block) is None
 
 
-def read_labels(folder: Path) -> Labels:
-    return Labels(read_entries(folder))
+def read_labels(folder: StrPath) -> Labels:
+    """All labels and decisions in a data set's folder, or in "shipped"."""
+    return Labels(read_entries(folder_to_read(folder)))

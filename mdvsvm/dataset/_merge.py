@@ -8,6 +8,7 @@ from mdvsvm._base import StrPath, check_output_folder, locked_folder, refuse_ove
 from mdvsvm.dataset._description import merged_description
 from mdvsvm.dataset._entries import Entry
 from mdvsvm.dataset._labels import Labels, oldest_first, read_entries
+from mdvsvm.dataset._shipped import refuse_changing_shipped
 from mdvsvm.dataset._store import MANIFEST, Dataset, add_patches, open_dataset
 from mdvsvm.errors import MdvsvmError, warn
 
@@ -24,6 +25,7 @@ def merge_datasets(inputs: Sequence[StrPath], output: StrPath) -> Merged:
     in any copy is unsure, and a picture that is set aside in any is set aside.
     """
     refuse_overwriting(output, inputs)
+    refuse_changing_shipped(output)
     check_output_folder(output, MANIFEST)
     datasets = [open_dataset(path) for path in track(inputs, "Opening", len(inputs))]
     with locked_folder(output):

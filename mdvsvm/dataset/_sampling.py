@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mdvsvm._base import StrPath, check_dataset_size, check_output_folder, say, track
+from mdvsvm.dataset._shipped import refuse_changing_shipped
 from mdvsvm.dataset._store import MANIFEST, Patch, add_patches, cut_patch, open_dataset
 from mdvsvm.dataset._unsure import CANDIDATES_PER_BLOCK, least_sure
 from mdvsvm.errors import MdvsvmError, warn
@@ -78,6 +79,7 @@ def sample_blocks(
     if per_size < 1:
         raise MdvsvmError(f"--per-size must be at least 1, not {per_size}")
     check_dataset_size(per_size * len(BLOCK_SIZES), "--per-size")
+    refuse_changing_shipped(folder)
     check_output_folder(folder, MANIFEST)
     dataset = open_dataset(folder) if (Path(folder) / MANIFEST).exists() else None
     paths = find_inputs(inputs)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mdvsvm._base import StrPath, locked_folder
 from mdvsvm.dataset._draws import write_set_aside
+from mdvsvm.dataset._shipped import refuse_changing_shipped
 from mdvsvm.dataset._store import Dataset, open_dataset
 from mdvsvm.errors import MdvsvmError, warn
 
@@ -26,6 +27,7 @@ def set_pictures_aside(
     dataset = open_dataset(folder)
     if not pictures and share is None:
         return dataset
+    refuse_changing_shipped(folder)
     with locked_folder(folder):
         dataset = open_dataset(folder)
         sources = dataset.sources

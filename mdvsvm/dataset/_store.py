@@ -32,6 +32,7 @@ from mdvsvm._text import (
 from mdvsvm.dataset._draws import read_set_aside, read_unsure, write_draws, write_set_aside
 from mdvsvm.dataset._entries import Entry
 from mdvsvm.dataset._labels import stage_entries, with_plain_spaces
+from mdvsvm.dataset._shipped import folder_to_read, refuse_changing_shipped
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.features import BLOCK_SIZES
 from mdvsvm.media import Plane
@@ -106,8 +107,9 @@ class Dataset:
         return np.asarray(self._patches[size][rows, inner, inner] << shifts[:, None, None])
 
 
-def open_dataset(folder: StrPath) -> Dataset:
-    folder = Path(folder)
+def open_dataset(folder: StrPath | None) -> Dataset:
+    """Open a data set's folder. None, and "shipped" where that is no path, mean the shipped one."""
+    folder = folder_to_read(folder)
     if not is_marked(folder, MANIFEST):
         raise MdvsvmError(f"{folder} is not a data set: it has no {MANIFEST} (see `mdvsvm sample`)")
     manifest = read_json(folder / MANIFEST)
@@ -205,6 +207,7 @@ def add_patches(
     Returns how many blocks were not in it yet. The ids in `unsure` and the sources in `set_aside`
     join those that the data set has. A `description` replaces its own.
     """
+    refuse_changing_shipped(folder)
     folder, unique = Path(folder), dict[str, Patch]()
     for patch in patches:
         unique.setdefault(patch.block.id, patch)

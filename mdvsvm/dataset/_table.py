@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mdvsvm._base import StrPath, shipped_path
+from mdvsvm._base import StrPath
 from mdvsvm.dataset._labels import read_labels
 from mdvsvm.dataset._store import Block, open_dataset
 from mdvsvm.features import (
@@ -24,7 +24,7 @@ def load_table(folder: StrPath | None = None, features: str = DEFAULT_FEATURE_SE
     was unsure) and is_set_aside.
     """
     names = list(feature_set(features).columns)
-    dataset = open_dataset(shipped_path("data/blocks") if folder is None else folder)
+    dataset = open_dataset(folder)
     blocks, labels = list(dataset.blocks.values()), read_labels(dataset.folder)
     table = pd.DataFrame(blocks, columns=list(Block._fields))
     verdicts = [labels.verdict(block.id) for block in blocks]

@@ -13,7 +13,14 @@ if TYPE_CHECKING:
         class_index,
         standard_class_name,
     )
-    from mdvsvm.features._measure import STEPS, BlockMeasures, block_energy, mdv, measure_blocks
+    from mdvsvm.features._measure import (
+        STEPS,
+        BlockMeasures,
+        block_energy,
+        mdv,
+        measure_blocks,
+        unflattened,
+    )
     from mdvsvm.features._sets import DEFAULT_FEATURE_SET, FEATURE_SETS, FeatureSet, feature_set
 else:
     __getattr__, __dir__ = lazy_door(__name__)

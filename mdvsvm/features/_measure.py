@@ -1,6 +1,7 @@
 """Mean directional variance, energy and classifier features of blocks. The core computes them."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,6 +26,13 @@ class BlockMeasures(NamedTuple):
     mdv: NDArray[np.float32]
     energy: NDArray[np.float32]
     features: NDArray[np.float32]
+
+
+def unflattened(blocks: ArrayLike) -> NDArray[Any]:
+    """(n, N*N) as (n, N, N), since scikit-learn keeps samples in rows. Other shapes stay."""
+    array = np.asarray(blocks)
+    side = math.isqrt(array.shape[1]) if array.ndim == 2 else 0
+    return array.reshape(-1, side, side) if side and side**2 == array.shape[1] else array
 
 
 def measure_blocks(blocks: ArrayLike, bit_depth: int = 8, features: str = "paper") -> BlockMeasures:

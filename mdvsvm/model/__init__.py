@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         MANIFEST,
         Model,
         load_model,
+        load_models,
         onnx_metadata,
         onnx_name,
     )

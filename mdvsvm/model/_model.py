@@ -1,6 +1,7 @@
 """A model folder, opened."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -13,7 +14,14 @@ from mdvsvm import _core
 from mdvsvm._base import StrPath, is_marked, shipped_path
 from mdvsvm._text import check_format_version, read_json
 from mdvsvm.errors import MdvsvmError
-from mdvsvm.features import BLOCK_SIZES, FEATURE_SETS, FeatureSet, measure_blocks
+from mdvsvm.features import (
+    BLOCK_SIZES,
+    CLASS_NAMES,
+    FEATURE_SETS,
+    FeatureSet,
+    measure_blocks,
+    unflattened,
+)
 from mdvsvm.model._onnx_file import OnnxFile, read_onnx
 from mdvsvm.model._svm import Svm
 
@@ -44,6 +52,11 @@ class Model:
     runtime: str = "auto"
 
     @property
+    def name(self) -> str:
+        """Its folder's, as results name it."""
+        return self.folder.resolve().name
+
+    @property
     def runs_in_core(self) -> bool:
         """Whether the C++ core classifies by itself. Otherwise ONNX Runtime does."""
         return self.runtime == "auto" and all(graph.svm for graph in self._graphs.values())
@@ -54,19 +67,52 @@ class Model:
         return hashlib.sha256(b"".join(g.content for g in self._graphs.values())).hexdigest()
 
     def predict(self, blocks: ArrayLike, bit_depth: int = 8) -> NDArray[np.int64]:
-        """(n, N, N) samples to (n,) of 0 plain, 1 edge, 2 texture."""
+        """(n, N, N) or (n, N*N) samples to (n,) of 0 plain, 1 edge, 2 texture."""
         return self._classify(blocks, bit_depth)[0].astype(np.int64)
 
     def scores(self, blocks: ArrayLike, bit_depth: int = 8) -> NDArray[np.float32]:
-        """(n, N, N) samples to (n, 3), the graph's scores by class. The highest wins."""
+        """(n, N, N) or (n, N*N) samples to (n, 3), the scores by class. The highest wins."""
         return self._classify(blocks, bit_depth)[1]
+
+    # With these, scikit-learn's scorers take it for a fitted classifier of 8-bit blocks.
+    decision_function = scores
+
+    @property
+    def classes_(self) -> NDArray[np.int64]:
+        """0, 1 and 2, for plain, edge and texture."""
+        return np.arange(len(CLASS_NAMES))
+
+    def score(self, blocks: ArrayLike, classes: ArrayLike) -> float:
+        """The share of 8-bit blocks that it gives these (n,) classes."""
+        return float(np.mean(self.predict(blocks) == np.asarray(classes)))
+
+    def fit(self, X: object = None, y: object = None) -> "Model":
+        """Changes nothing, as with scikit-learn's FrozenEstimator. See `mdvsvm.training.train`."""
+        return self
+
+    def __sklearn_clone__(self) -> "Model":
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return True
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import ClassifierTags, InputTags, Tags, TargetTags
+
+        return Tags(
+            "classifier",
+            TargetTags(required=False),
+            classifier_tags=ClassifierTags(),
+            input_tags=InputTags(three_d_array=True),
+        )
 
     def _classify(
         self, blocks: ArrayLike, bit_depth: int
     ) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
+        blocks = unflattened(blocks)
         features = measure_blocks(blocks, bit_depth, self._feature_set.name).features
         classifiers = self._svms if self.runs_in_core else self._sessions
-        return classifiers[np.shape(blocks)[1]].classify(features)
+        return classifiers[blocks.shape[1]].classify(features)
 
     @property
     def _files(self) -> dict[str, bytes]:
@@ -112,6 +158,18 @@ def load_model(path: "StrPath | Model | None" = None, runtime: str | None = None
     else:
         model = _read_model(Path(path))
     return model if runtime in (None, model.runtime) else replace(model, runtime=str(runtime))
+
+
+def load_models(paths: "Iterable[StrPath | Model]") -> dict[str, Model]:
+    """By name, in their order. Namesakes are told apart by their hashes."""
+    models = list({model.folder.resolve(): model for model in map(load_model, paths)}.values())
+    if not models:
+        raise MdvsvmError("give at least one model")
+    names = [model.name for model in models]
+    return {
+        model.name + (f"-{model.sha256[:6]}" if names.count(model.name) > 1 else ""): model
+        for model in models
+    }
 
 
 def shipped_models() -> list[str]:

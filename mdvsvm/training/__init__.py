@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
+    from mdvsvm.training._compare_models import compare_models
     from mdvsvm.training._save import save_model
     from mdvsvm.training._score_model import score_model
     from mdvsvm.training._summary import percent, provenance, score_table
@@ -12,4 +13,4 @@ if TYPE_CHECKING:
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
-__all__ = ["save_model", "score_model", "train"]
+__all__ = ["compare_models", "save_model", "score_model", "train"]

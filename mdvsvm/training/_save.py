@@ -13,7 +13,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from mdvsvm._base import StrPath, atomic_folder, shipped_path
+from mdvsvm._base import StrPath, atomic_folder
 from mdvsvm._text import write_json
 from mdvsvm._transformer import MdvFeatures
 from mdvsvm.dataset import open_dataset
@@ -166,6 +166,6 @@ def _export(classifier: _Classifier, size: int, folder: Path) -> dict[str, Any]:
 
 def _real_rows(features: FeatureSet, size: int) -> NDArray[np.float32]:
     """The shipped blocks stand in for the user's own, which a fitted classifier does not keep."""
-    dataset = open_dataset(shipped_path("data/blocks"))
+    dataset = open_dataset(None)
     blocks = [block for block in dataset.blocks.values() if block.size == size]
     return measure_blocks(dataset.stack_16_bit(blocks, size), 16, features.name).features

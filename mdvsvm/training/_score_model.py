@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from mdvsvm._base import StrPath, shipped_path
+from mdvsvm._base import StrPath
 from mdvsvm.dataset import (
     TIE,
     Block,
@@ -35,29 +36,33 @@ def score_model(
     Only blocks drawn at random count: those of the pictures that are set aside if `set_aside`, and
     otherwise those of the others. `only` picks among them.
     """
-    loaded = load_model(model)
-    opened = open_dataset(shipped_path("data/blocks") if dataset is None else dataset)
+    return scores_and_answers(dataset, load_model(model), only, set_aside)[0]
+
+
+def scores_and_answers(
+    dataset: StrPath | None, loaded: Model, only: Callable[[Block], bool] | None, set_aside: bool
+) -> tuple[dict[str, Any], pd.DataFrame]:
+    """What `score_model` gives, and for each block that counts its source, label and prediction."""
+    opened = open_dataset(dataset)
     if set_aside and not opened.set_aside:
         raise MdvsvmError(f"{opened.folder} sets no picture aside: see `mdvsvm dataset set-aside`")
     labels = read_labels(opened.folder)
     sets = [labelled_blocks(opened, labels, size, set_aside=set_aside) for size in BLOCK_SIZES]
-    tallies = {str(labelled.size): _count(loaded, labelled, only) for labelled in sets}
+    counted = {str(labelled.size): _count(loaded, labelled, only) for labelled in sets}
+    tallies = {size: each for size, (each, _) in counted.items()}
     total = Tally._make(map(sum, zip(*tallies.values(), strict=True))).figures()
     if total["blocks"] == 0:
         where = " among those that are random and set aside" if set_aside else ""
         if not set_aside and (opened.unsure or opened.set_aside):
             where = " among those that are random and not set aside"
         raise MdvsvmError(f"{opened.folder} has no block with a verdict{where}: label it first")
-    scored = {
-        block.id
-        for each in sets
-        for block, counts in zip(each.blocks, each.is_random & (each.classes != TIE), strict=True)
-        if counts and (only is None or only(block))
-    }
+    answers = pd.concat(each for _, each in counted.values())
+    scored = set(answers.index)
     if doubt := doubt_of_score(loaded, sets, scored, labels, set_aside or only is not None):
         warn(doubt)
-    return {
+    scores = {
         "model": str(loaded.folder),
+        "model_sha256": loaded.sha256,
         "labellers": dict(sorted(labels.kinds.items())),
         "classes": list(CLASS_NAMES),
         "sources_set_aside": len(opened.set_aside),
@@ -65,11 +70,18 @@ def score_model(
         **total,
         "sizes": {size: each.figures() for size, each in tallies.items()},
     }
+    return scores, answers
 
 
-def _count(model: Model, labelled: LabelledBlocks, only: Callable[[Block], bool] | None) -> Tally:
+def _count(
+    model: Model, labelled: LabelledBlocks, only: Callable[[Block], bool] | None
+) -> tuple[Tally, pd.DataFrame]:
     is_chosen = np.array([only is None or only(block) for block in labelled.blocks], bool)
     predicted = np.zeros_like(labelled.classes)
     if is_chosen.any():
         predicted[is_chosen] = model.predict(labelled.pixels_16_bit[is_chosen], 16)
-    return tally(labelled, predicted, is_chosen)
+    sources = [block.source for block in labelled.blocks]
+    columns = {"source": sources, "label": labelled.classes, "predicted": predicted}
+    answers = pd.DataFrame(columns, [block.id for block in labelled.blocks])
+    counts = is_chosen & labelled.is_random & (labelled.classes != TIE)
+    return tally(labelled, predicted, is_chosen), answers[counts]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mdvsvm._base import shipped_path, write_text
+from mdvsvm._base import write_text
 from mdvsvm.dataset import (
     TIE,
     LabelledBlocks,
@@ -62,7 +62,7 @@ def _seen_blocks(model: Model, digest: object, sets: list[LabelledBlocks]) -> se
         return set(words[1:])
     if digest == content_hash(sets):
         return set(_ids(sets))
-    shipped = open_dataset(shipped_path("data/blocks"))
+    shipped = open_dataset(None)
     labels = read_labels(shipped.folder)
     sets = [labelled_blocks(shipped, labels, size) for size in BLOCK_SIZES]
     return set(_ids(sets)) if digest == content_hash(sets) else None

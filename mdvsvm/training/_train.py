@@ -14,7 +14,6 @@ from mdvsvm._base import (
     check_output_folder,
     processor_count,
     say,
-    shipped_path,
     track,
 )
 from mdvsvm._text import write_json
@@ -84,7 +83,7 @@ def train(
         _narrowed(MULTICLASS_METHODS, multiclass, "multi-class method"),
     )
     check_output_folder(output, MANIFEST)
-    opened = open_dataset(shipped_path("data/blocks") if dataset is None else dataset)
+    opened = open_dataset(dataset)
     labels = read_labels(opened.folder)
     sets = [labelled_blocks(opened, labels, size) for size in BLOCK_SIZES]
     for labelled in sets:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mdvsvm._base import StrPath, shipped_path
+from mdvsvm._base import StrPath
 from mdvsvm.dataset import labelled_blocks, open_dataset, read_labels
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine import Input
@@ -71,7 +71,7 @@ def parse_cell(text: str) -> Cell:
 
 
 def labelled_energies(folder: StrPath | None) -> Energies:
-    dataset = open_dataset(shipped_path("data/blocks") if folder is None else folder)
+    dataset = open_dataset(folder)
     labels, energies = read_labels(dataset.folder), {}
     for size in BLOCK_SIZES:
         labelled = labelled_blocks(dataset, labels, size)
