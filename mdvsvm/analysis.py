@@ -72,6 +72,7 @@ class Analyzer:
         if threads is not None and threads < 1:
             raise MdvsvmError(f"threads must be at least 1, not {threads}")
         threads = min(threads or processor_count(), MAX_THREADS)
+        profile._warn_of_another_model(model.name, model.sha256)
         self._group_size = profile.group_size
         settings = (profile._to_core(), width, height, threads, path_code())
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         scratch_folder,
         write_text,
     )
+    from mdvsvm._base._invocation import invocation, note_command
     from mdvsvm._base._limits import (
         MAX_FRAME_PIXELS,
         MAX_HEADER_BYTES,

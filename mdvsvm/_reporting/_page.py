@@ -22,7 +22,11 @@ th, td { padding: .2rem .7rem; text-align: right; white-space: nowrap;
 th:first-child, td:first-child { text-align: left }
 thead th { background: #eef1f6 }
 tr.total td { font-weight: 600; border-top: 2px solid #8a94a6 }
+tr.best td { font-weight: 600; background: #e6f4ec }
+p, li { overflow-wrap: anywhere }
 img { max-width: 100% }
+.plot { overflow-x: auto }
+.plot img { min-width: 460px }
 .gallery { display: flex; flex-wrap: wrap; gap: 10px; align-items: flex-start }
 figure { margin: 0 0 .6rem }
 figcaption { font-size: 13px; color: #4a5466; white-space: pre-line }
@@ -31,6 +35,14 @@ figcaption { font-size: 13px; color: #4a5466; white-space: pre-line }
 .flip label { grid-column: 2; cursor: pointer }
 .flip img { grid-area: 1 / 1 / -1; visibility: hidden }
 .flip label:has(:checked) + img { visibility: visible }
+@media (max-width: 700px) {
+  .flip { grid-template: none / 1fr }
+  .flip img { grid-area: 1 / 1 }
+  .flip label { grid-column: 1 }
+  th:first-child, td:first-child { position: sticky; left: 0; white-space: normal;
+                                   min-width: 7em }
+  td:first-child { background: white }
+}
 """
 
 
@@ -63,15 +75,20 @@ class Report:
         self._parts.append("</details>")
 
     def table(
-        self, header: Sequence[str], rows: Sequence[Sequence[Any]], *, total_rows: int = 0
+        self,
+        header: Sequence[str],
+        rows: Sequence[Sequence[Any]],
+        *,
+        total_rows: int = 0,
+        best_row: int | None = None,
     ) -> None:
         def cells(tag: str, values: Iterable[Any]) -> str:
             return "".join(f"<{tag}>{escape(str(value))}</{tag}>" for value in values)
 
+        tags = dict.fromkeys(range(len(rows) - total_rows, len(rows)), '<tr class="total">')
+        tags |= {} if best_row is None else {best_row: '<tr class="best">'}
         body = "".join(
-            ('<tr class="total">' if index >= len(rows) - total_rows else "<tr>")
-            + f"{cells('td', row)}</tr>"
-            for index, row in enumerate(rows)
+            f"{tags.get(n, '<tr>')}{cells('td', row)}</tr>" for n, row in enumerate(rows)
         )
         self._parts.append(
             f'<div class="table"><table><thead><tr>{cells("th", header)}</tr></thead>'
@@ -81,7 +98,7 @@ class Report:
     def figure(self, figure: Figure, description: str) -> None:
         data = io.BytesIO()
         figure.savefig(data, format="png", dpi=90)
-        self._parts.append(f"<p>{_image_tag(data, 'png', description)}</p>")
+        self._parts.append(f'<div class="plot">{_image_tag(data, "png", description)}</div>')
 
     def gallery(self, pictures: Iterable[tuple[str, Image.Image]], *, exact: bool = True) -> None:
         """Captioned pictures in a row. Those that need not be `exact` are stored as JPEG."""
@@ -106,7 +123,8 @@ class Report:
         )
 
     def save(self, path: StrPath) -> None:
-        head = f'<meta charset="utf-8"><title>{self._title}</title><style>{_STYLE}</style>'
+        head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        head += f"<title>{self._title}</title><style>{_STYLE}</style>"
         body = "\n".join(self._parts)
         write_text(path, f'<!doctype html>\n<html lang="en">{head}\n{body}\n</html>\n')
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         read_any_json,
         read_json,
         read_text,
+        read_toml,
         write_json,
     )
     from mdvsvm._text._settings import Section

@@ -4,6 +4,7 @@ import codecs
 import json
 import os
 import re
+import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +75,14 @@ def read_any_json(path: StrPath) -> Any:
         raise MdvsvmError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise MdvsvmError(f"{path}: nested too deeply") from None
+
+
+def read_toml(path: StrPath) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        hint = " (put Windows paths in single quotes)" if "\\" in read_text(path) else ""
+        raise MdvsvmError(f"{path}: not valid TOML: {error}{hint}") from None
 
 
 def json_text(content: object) -> str:

@@ -49,6 +49,9 @@ Bitrates = Annotated[
 Rate = Annotated[
     str, typer.Option("--rate", metavar="R", help="Count the whole stream, or only slices.")
 ]
+Anchor = Annotated[
+    str, typer.Option("--anchor", metavar="P", help="The profile that BD-rates are taken against.")
+]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
@@ -94,7 +97,7 @@ def _setup(
     encoder: opt.Encoder = None,
     preset: opt.Preset = DEFAULT_PRESET,
     encoder_options: opt.EncoderOptions = None,
-    model: opt.ModelPath = None,
+    models: opt.ModelPaths = None,
     runtime: opt.Runtime = None,
     frames: opt.Frames = None,
     size: opt.Size = None,
@@ -118,7 +121,7 @@ def _setup(
         encoder=encoder,
         preset=preset,
         encoder_options=parse_options(encoder_options or []),
-        model=opt.chosen_model(model, runtime),
+        model=opt.chosen_model(models[0] if models else None, runtime),
         read_options=opt.read_options(frames, size, pix_fmt, fps),
         jobs=jobs,
         scheduler=scheduler,
@@ -127,20 +130,29 @@ def _setup(
 
 
 def with_setup(
-    rate: str, *, takes_bitrates: bool = False
+    rate: str, *, is_search: bool = True
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Gives a command the options of `_setup` in place of its first parameter, the Setup."""
+    """Gives a command the options of `_setup` in place of its first parameter, the Setup.
+
+    The command may name any of them too.
+    """
     shared = dict(inspect.signature(_setup).parameters)
     shared["rate"] = shared["rate"].replace(default=rate)
-    if not takes_bitrates:
+    if is_search:
         del shared["bitrates"], shared["passes"]
+        shared["models"] = shared["models"].replace(annotation=opt.OneModel)
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = dict(list(inspect.signature(command).parameters.items())[1:])
+
         @functools.wraps(command)
         def run(**given: Any) -> None:
-            command(_setup(**{name: given.pop(name) for name in shared}), **given)
+            if is_search and len(given["models"] or ()) > 1:
+                raise MdvsvmError("a search takes one --model: evaluate compares several")
+            setup = _setup(**{name: given[name] for name in shared})
+            command(setup, **{name: given[name] for name in own})
 
-        parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared.values()]
+        parameters = list((own | shared).values())
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in parameters}
         return run
@@ -182,6 +194,8 @@ def print_outcome(outcome: "Outcome", as_json: bool, *files: Path) -> None:
         for comparison in outcome.comparisons:
             opt.print_table(*comparison.summary_table())
             print()
+        for difference in outcome.summary.get("model_differences", ()):
+            print(difference["verdict"] + "\n")
         for file in (*files, outcome.report):
             print(f"Wrote {file}")
     if failures := outcome.summary["failures"]:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mdvsvm.experiments import Setup
 
 
-@shared.with_setup(rate="stream", takes_bitrates=True)
+@shared.with_setup(rate="stream", is_search=False)
 def evaluate(
     setup: "Setup",
     inputs: opt.Inputs,
@@ -28,6 +28,9 @@ def evaluate(
         ),
     ] = None,
     rivals: Annotated[bool, typer.Option("--rivals", help="Add all the rivals.")] = False,
+    anchor: shared.Anchor = "none",
+    models: opt.ModelPaths = None,
+    runtime: opt.Runtime = None,
     also: opt.Also = None,
     gops: shared.Gops = None,
     json: opt.Json = False,
@@ -37,10 +40,12 @@ def evaluate(
     Finished encodes are kept: run the same command to resume, or to add to it.
 
     \b
-    Example:
+    Examples:
       mdvsvm evaluate clips/ -o results --profile paper --rivals --gop ai --gop ra
+      mdvsvm evaluate clips/ -o results --profile paper --model default --model my-model
     """
     from mdvsvm import experiments
+    from mdvsvm.model import load_model
 
     outcome = experiments.evaluate(
         inputs,
@@ -49,6 +54,8 @@ def evaluate(
         gops=gops or (),
         rivals=rivals,
         also=also or (),
+        models=[load_model(each, runtime) for each in models or ()],
+        anchor=anchor,
         setup=setup,
     )
     shared.print_outcome(outcome, json)

@@ -9,6 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from mdvsvm._base import note_command
 from mdvsvm.cli import (
     _dataset,
     _demo,
@@ -19,6 +20,7 @@ from mdvsvm.cli import (
     _jnd,
     _label,
     _maps,
+    _publish,
     _score,
     _train,
 )
@@ -45,6 +47,8 @@ app.command()(_encode.bdrate)
 app.command()(_experiments.evaluate)
 app.command()(_experiments.sweep)
 app.command()(_experiments.tune)
+app.command()(_publish.run)
+app.command()(_publish.report)
 app.add_typer(_jnd.app, name="jnd")
 
 
@@ -93,6 +97,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    note_command(["mdvsvm", *sys.argv[1:]])
     try:
         app(prog_name="mdvsvm")
     except MdvsvmError as error:

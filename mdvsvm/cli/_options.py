@@ -1,15 +1,13 @@
 """Options and output that several commands share."""
 
 import json
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
 from mdvsvm.encoding import DEFAULT_ENCODER, ENCODERS
-from mdvsvm.errors import MdvsvmError
 from mdvsvm.metrics import METRICS
 from mdvsvm.profile import DEFAULT_PROFILE, shipped_profiles
 
@@ -44,6 +42,9 @@ ModelPath = Annotated[
     typer.Option(
         "--model", metavar="MODEL", help="A folder or a shipped name. Default: the shipped model."
     ),
+]
+OneModel = Annotated[  # a list, so that a second one is refused, and not taken in silence
+    list[Path] | None, get_args(ModelPath)[1]
 ]
 ModelPaths = Annotated[
     list[Path] | None,
@@ -162,19 +163,9 @@ def new_app(help_text: str) -> typer.Typer:
 def read_options(
     frames: int | None, size: str | None, pix_fmt: str | None, fps: str | None = None
 ) -> "ReadOptions":
-    from fractions import Fraction
+    from mdvsvm.media import parse_read_options
 
-    from mdvsvm.media import ReadOptions
-
-    sides = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*", size or "")
-    if size is not None and sides is None:
-        raise MdvsvmError(f"--size {size} is not a size such as 1920x1080")
-    is_rate = re.fullmatch(r"[0-9]{1,6}(\.[0-9]{1,4}|/[1-9][0-9]{0,5})?", fps or "")
-    if fps is not None and not (is_rate and Fraction(fps)):
-        raise MdvsvmError(f"--fps {fps} is not a frame rate such as 50 or 30000/1001")
-    return ReadOptions(
-        frames, sides and (int(sides[1]), int(sides[2])), pix_fmt, Fraction(fps) if fps else None
-    )
+    return parse_read_options(frames, size, pix_fmt, fps)
 
 
 def chosen_model(model: Path | None, runtime: str | None) -> "Model | Path | None":

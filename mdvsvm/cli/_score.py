@@ -27,7 +27,7 @@ def score(
     from mdvsvm.model import load_model
     from mdvsvm.training import compare_models
 
-    chosen = [load_model(each, runtime) for each in models or [load_model()]]
+    chosen = [load_model(each, runtime) for each in models or ()] or [load_model(None, runtime)]
     compared = compare_models(dataset, chosen, set_aside=set_aside)
     first, *others = compared["models"].values()
     if json:

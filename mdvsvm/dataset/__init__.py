@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from mdvsvm.dataset._description import fitting_description
     from mdvsvm.dataset._entries import LABELS, SKIP, WITHDRAWN
     from mdvsvm.dataset._export import export_dataset
-    from mdvsvm.dataset._import import import_labels
+    from mdvsvm.dataset._import import ImportCounts, import_labels
     from mdvsvm.dataset._info import describe
     from mdvsvm.dataset._journal import Change, Journal
     from mdvsvm.dataset._labelled import TIE, LabelledBlocks, content_hash, labelled_blocks
@@ -39,10 +39,12 @@ else:
 __all__ = [
     "Block",
     "Dataset",
+    "ImportCounts",
     "Labels",
     "Merged",
     "Patch",
     "Verdict",
+    "import_labels",
     "load_table",
     "merge_datasets",
     "open_dataset",

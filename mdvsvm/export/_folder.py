@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
-from mdvsvm._base import StrPath, atomic_folder, refuse_overwriting
+from mdvsvm._base import StrPath, atomic_folder, invocation, refuse_overwriting
+from mdvsvm._text import write_json
 from mdvsvm.model import Model
 from mdvsvm.profile import Profile, list_file_text, save_profile
 
@@ -13,8 +14,13 @@ _LIST_FILE = "scaling_lists.txt"
 
 
 def describe(model: Model, profile: Profile) -> str:
-    model_name = model.folder.resolve().name
-    return f"mdvsvm {version('mdvsvm')}, model {model_name}, profile {profile.name}"
+    return f"mdvsvm {version('mdvsvm')}, model {model.name}, profile {profile.name}"
+
+
+def write_origin(folder: Path, model: Model, profile: Profile) -> None:
+    profile._warn_of_another_model(model.name, model.sha256)
+    used = {"model": model.name, "model_sha256": model.sha256, "profile": profile.name}
+    write_json(folder / "origin.json", invocation() | used)
 
 
 def write_model(folder: Path, model: Model) -> None:

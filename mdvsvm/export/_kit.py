@@ -9,7 +9,13 @@ from pathlib import Path
 from mdvsvm._base import StrPath, write_text
 from mdvsvm._text import check_format_version, read_json, write_json
 from mdvsvm.export._constants import constants_source
-from mdvsvm.export._folder import describe, replacing_export, write_model, write_profile
+from mdvsvm.export._folder import (
+    describe,
+    replacing_export,
+    write_model,
+    write_origin,
+    write_profile,
+)
 from mdvsvm.export._sources import kit_sources
 from mdvsvm.export._vectors import write_vectors
 from mdvsvm.model import Model, load_model
@@ -42,6 +48,7 @@ def _copy_sources(kit: Path) -> None:
 
 
 def _write_generated(kit: Path, model: Model, profile: Profile) -> None:
+    write_origin(kit, model, profile)
     write_model(kit / "model", model)
     list_text, description = write_profile(kit, profile), describe(model, profile)
     write_text(

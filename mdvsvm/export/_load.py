@@ -5,7 +5,13 @@ from pathlib import Path
 
 from mdvsvm._base import StrPath
 from mdvsvm._text import check_format_version
-from mdvsvm.export._folder import describe, replacing_export, write_model, write_profile
+from mdvsvm.export._folder import (
+    describe,
+    replacing_export,
+    write_model,
+    write_origin,
+    write_profile,
+)
 from mdvsvm.export._settings import fixed_arrays, later_settings, one_line, setting_lines
 from mdvsvm.model import Model, load_model
 from mdvsvm.profile import Profile, load_profile
@@ -29,6 +35,7 @@ def export_load(
     loaded_model, loaded_profile = load_model(model), load_profile(profile)
     _refuse_newer(Path(folder))
     with replacing_export(folder, _SETTINGS, profile) as staging:
+        write_origin(staging, loaded_model, loaded_profile)
         write_model(staging, loaded_model)
         write_profile(staging, loaded_profile, intra_only)
         text = _settings_text(loaded_model, loaded_profile)

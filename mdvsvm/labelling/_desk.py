@@ -51,9 +51,9 @@ class Desk:
             settings = replace(settings, labeller=name)
         self.settings = settings
         self.dataset = open_dataset(folder)
+        self._journal = Journal(folder)
         if not os.access(folder, os.W_OK):
             raise MdvsvmError(f"{folder} is read-only: label a copy of it")
-        self._journal = Journal(folder)
         self.labels.kind_of(settings.labeller or "", settings.kind)
         # The shipped model is opened only when asked; a named one now, to tell of faults at once.
         self._model = None if settings.model is None else load_model(settings.model)

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from mdvsvm.media._pass_statistics import first_pass_statistics, given_statistics
     from mdvsvm.media._pictures import save_picture
     from mdvsvm.media._playback import Playback, Timeline
+    from mdvsvm.media._read_options import parse_read_options
     from mdvsvm.media._rgb import rgb_of
     from mdvsvm.media._samples import as_plane, as_samples, check_bit_depth
     from mdvsvm.media._side_data import add_side_data, side_data

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from mdvsvm.metrics._clips import Scorer, compare
     from mdvsvm.metrics._losses import LOSS_KEYS, clip_scores, group_losses
     from mdvsvm.metrics._meter import FrameMeanMeter, Meter
-    from mdvsvm.metrics._planes import MAX_DECIBELS, ms_ssim, psnr, psnr_hvs_m, ssim
+    from mdvsvm.metrics._planes import MAX_DECIBELS, decibels, ms_ssim, psnr, psnr_hvs_m, ssim
     from mdvsvm.metrics._ssimulacra2 import Ssimulacra2Meter, ssimulacra2
     from mdvsvm.metrics._table import (
         MEAN,

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         load_models,
         onnx_metadata,
         onnx_name,
+        shipped_models,
     )
     from mdvsvm.model._onnx_file import class_named, read_onnx, read_svm
     from mdvsvm.model._runtime import Session

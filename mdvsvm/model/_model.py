@@ -51,7 +51,7 @@ class Model:
     _graphs: dict[int, OnnxFile]
     runtime: str = "auto"
 
-    @property
+    @cached_property
     def name(self) -> str:
         """Its folder's, as results name it."""
         return self.folder.resolve().name

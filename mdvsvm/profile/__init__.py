@@ -6,7 +6,12 @@ from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm.profile._content import content_kinds, prevailing_kinds
-    from mdvsvm.profile._json import UnknownProfileError, load_profile, save_profile
+    from mdvsvm.profile._json import (
+        UnknownProfileError,
+        load_profile,
+        profile_content,
+        save_profile,
+    )
     from mdvsvm.profile._list_file import list_file_text
     from mdvsvm.profile._lists import (
         FLAT_LISTS,

@@ -14,6 +14,7 @@ from mdvsvm.profile._content import CONTENT_KINDS
 from mdvsvm.profile._lists import LIST_KEYS, MAX_ENTRY, MIN_ENTRY, ListKey, ListRecipe, ListShape
 from mdvsvm.profile._profile import (
     LEAST_ENERGY_SPAN,
+    ORIGIN_KEYS,
     SLICE_TYPES,
     Cell,
     Elevation,
@@ -66,13 +67,21 @@ def _shipped_profile(name: str) -> Profile | None:
 def parse_profile(content: dict[str, Any], name: str, source: str) -> Profile:
     # Before the keys are checked: a newer format may well have more of them.
     check_format_version(content.get("format_version", 1), FORMAT_VERSION, "profile", source)
-    known = ("format_version", "description", "scaling_lists", "lists_for", *keys(Profile))
+    known = (
+        "format_version",
+        "description",
+        "origin",
+        "scaling_lists",
+        "lists_for",
+        *keys(Profile),
+    )
     top = Section(content, known, source)
     check_format_version(top.value("format_version", 1), FORMAT_VERSION, "profile", source)
-    by_kind = top.section("lists_for", CONTENT_KINDS)
+    by_kind, origin = top.section("lists_for", CONTENT_KINDS), top.section("origin", ORIGIN_KEYS)
     return Profile(
         name=name,
         description=top.text("description", ""),
+        origin={key: origin.text(key) for key in origin},
         lists=_parse_lists(top, "scaling_lists"),
         lists_for={kind: _parse_lists(by_kind, kind) for kind in by_kind},
         elevation={
@@ -191,6 +200,7 @@ def profile_content(profile: Profile) -> dict[str, Any]:
     }
     by_kind = {k: _lists_content(own) if own else _NO_LISTS for k, own in profile.lists_for.items()}
     further = {
+        "origin": profile.origin,
         "lists_for": by_kind,
         "weights": _by_cell(weights),
         "in_loop": {kind: written_rows(each) for kind, each in (profile.in_loop or {}).items()},

@@ -1,6 +1,7 @@
 """A profile's settings. Each one's name, type, default, meaning and range stand here alone, or for
 the scaling lists in _lists.py. After a change, run `make schema`."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Annotated, NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvsvm import _core
+from mdvsvm.errors import MdvsvmWarning
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
 from mdvsvm.profile._lists import ListRecipe
 from mdvsvm.profile._named import changed_settings
@@ -16,6 +18,7 @@ from mdvsvm.profile._schema import Part, Place, Rule
 
 GROUP_SIZES = (8, 16, 32, 64)
 MAX_QSTEP = 16
+ORIGIN_KEYS = ("version", "command", "model", "model_sha256", "encoder")
 SLICE_TYPES = ("b", "p", "i")  # in the order of their codes
 
 
@@ -148,6 +151,19 @@ class Profile:
     encoder_options: Annotated[
         EncoderOptions, Part("the encoders' own, where the user gives no other", _NO_OPTIONS)
     ] = _NO_OPTIONS
+    # Of a profile that a search found: ORIGIN_KEYS, as far as they are known.
+    origin: dict[str, str] = field(default_factory=dict, compare=False)
+
+    def _warn_of_another_model(self, name: str, sha256: str) -> None:
+        if self.has_map and self.origin.get("model_sha256", sha256) != sha256:
+            # From one place, so that a command says it once.
+            warnings.warn(
+                f"{self.name} was fitted with the model {self.origin.get('model', '')} "
+                f"({self.origin['model_sha256'][:8]}), and is used with {name} ({sha256[:8]}): its "
+                "offsets may suit that less. `mdvsvm tune --model` fits them again",
+                MdvsvmWarning,
+                stacklevel=1,
+            )
 
     @property
     def has_map(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from mdvsvm._reporting import Report, energy_box_plots, new_figure
+from mdvsvm._reporting import Report, energy_box_plots, energy_boxes, new_figure
 from mdvsvm.dataset import LabelledBlocks
 from mdvsvm.features import CLASS_COLOURS, CLASS_NAMES, STEPS, BlockMeasures, measure_blocks
 from mdvsvm.training._held_out import Answers
@@ -48,7 +48,7 @@ def write_report(
         for labelled, measures in measured
         for index, name in enumerate(CLASS_NAMES)
     }
-    report.figure(energy_box_plots(energies), "Energy box plots")
+    report.figure(energy_box_plots(energy_boxes(energies)), "Energy box plots")
     report.save(path)
 
 

@@ -44,7 +44,8 @@ def test_a_search_gains_resumes_and_reports_what_evaluate_finds(tmp_path):
     assert first["searched"]["found"]["ai/mean"] < first["searched"]["start"]["ai/mean"] - 1
     assert (first["inputs"], first["holdout"]) == (["astronaut.y4m", "coffee.y4m"], ["chelsea.y4m"])
     assert planned["encodes"] == pytest.approx(stored_encodes(out), rel=0.1)
-    assert json.loads(run(*command, "--jobs", 1).stdout) == first | {"encodes_run": 0}
+    resumed = first | {"encodes_run": 0, "command": f"{first['command']} --jobs 1"}
+    assert json.loads(run(*command, "--jobs", 1).stdout) == resumed
 
     again = evaluate(clips[2:], out, profiles=[out / "profile.json"], setup=Setup(rate="slices"))
     found = first["bd_rate_percent"]["ai"]["average"]["found"]

@@ -6,6 +6,9 @@ import json
 import sqlite3
 import time
 
+import bjontegaard
+import pandas as pd
+
 from mdvsvm.experiments import Setup, evaluate, load_results
 from support import moving_frames, write_y4m
 
@@ -50,6 +53,16 @@ def evaluated_anew(inputs, folder, **options):
     return outcome, usual
 
 
+def psnr_bd_rate(folder, clip, anchor, profile):
+    """From the rows of the last evaluation, at the usual QPs."""
+    rows = pd.read_csv(folder / "encodes.csv").sort_values("qp", ascending=False)
+    own = rows[(rows["clip"] == clip) & rows.qp.isin(Setup.qps)]
+    curves = (
+        own[own.profile == n][key] for n in (anchor, profile) for key in ("stream_size", "psnr")
+    )
+    return bjontegaard.bd_rate(*curves, "pchip", min_overlap=0)
+
+
 def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -60,5 +73,7 @@ def wait_until(condition, seconds=120):
 def findings(folder):
     """All that a sweep concludes."""
     summary = json.loads((folder / "sweep.json").read_text())
-    del summary["search_encoder_seconds"]
-    return summary, (folder / "profile.json").read_text(), (folder / "sets.csv").read_text()
+    del summary["search_encoder_seconds"], summary["command"]
+    profile = json.loads((folder / "profile.json").read_text())
+    del profile["origin"]["command"]
+    return summary, profile, (folder / "sets.csv").read_text()

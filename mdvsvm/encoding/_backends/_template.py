@@ -4,7 +4,6 @@ import hashlib
 import os
 import shutil
 import string
-import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from mdvsvm._base import StrPath
-from mdvsvm._text import Section, check_format_version, column_key, read_text
+from mdvsvm._text import Section, check_format_version, column_key, read_toml
 from mdvsvm.analysis import Analysis, QpMap
 from mdvsvm.encoding._backends._codecs import CODECS
 from mdvsvm.encoding._backends._program import file_digest, run_program, write_input
@@ -198,11 +197,7 @@ def placeholders_in(arguments: Iterable[str]) -> set[str]:
 
 
 def load_template(path: StrPath) -> TemplateEncoder:
-    try:
-        content = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        hint = " (put Windows paths in single quotes)" if "\\" in read_text(path) else ""
-        raise MdvsvmError(f"{path}: not valid TOML: {error}{hint}") from None
+    content = read_toml(path)
     check_format_version(content.get("format_version", 1), FORMAT_VERSION, "template", path)
     top = Section(content, _KEYS, str(path))
     command, by_rate = _arguments(top, "command"), _table(top, "rate_arguments", _RATE_PLACEHOLDERS)

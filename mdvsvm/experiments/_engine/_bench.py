@@ -20,11 +20,12 @@ from mdvsvm.encoding import (
     with_profile_options,
 )
 from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm.experiments._engine._catalogue import Name
 from mdvsvm.experiments._engine._contenders import Contender
 from mdvsvm.experiments._engine._inputs import Input, InputReader
 from mdvsvm.experiments._engine._job import Job, Result
 from mdvsvm.experiments._engine._runners import Runner, dask_runner, local_runner
-from mdvsvm.experiments._engine._setup import Setup
+from mdvsvm.experiments._engine._setup import RATE_DETAILS, Setup
 from mdvsvm.experiments._engine._table import FILE_NAME, ResultsTable, open_table
 from mdvsvm.metrics import measured_metrics
 from mdvsvm.model import load_model
@@ -66,6 +67,12 @@ class Curve:
     points: list[Point] = field(default_factory=list)  # none if any encode failed
     has_failed: bool = False
     further: "Curve | None" = None  # at QPs beyond the setup's, where it overlaps the anchor poorly
+    keys: list[str] = field(default_factory=list)  # of its stored encodes
+
+    def add(self, qp: int, result: Result, rate: str) -> None:
+        size_bytes = result.stream_bytes if rate == "stream" else result.slice_bytes
+        self.results[qp] = result
+        self.points.append({"rate": size_bytes, **result.scores})
 
 
 class Bench:
@@ -73,7 +80,7 @@ class Bench:
         self, setup: Setup, encoder: Encoder, table: ResultsTable, rate: str, cleanup: ExitStack
     ) -> None:
         self.setup, self.rate, self._table, self._cleanup = setup, rate, table, cleanup
-        self.model = load_model(setup.model)
+        self.model, self.catalogue = load_model(setup.model), table.catalogue
         self.encoder, self.encoder_identity = encoder, encoder.identity()
         self.reader = InputReader(self.model, setup.read_options)
         cleanup.callback(self.reader.close)
@@ -92,6 +99,20 @@ class Bench:
             return gops or ["ai"]
         return gops or ["ra" if self.setup.rate_control("ra") == "qp" else "auto"]
 
+    def setting(self, gop: str) -> dict[str, Any]:
+        """All that curves share, if they are to be compared."""
+        setup = self.setup
+        return {
+            "encoder": self.encoder_identity,
+            "preset": setup.preset if self.encoder.abilities.presets else None,
+            "encoder_options": setup.settings(setup.levels[0], "ai").options,
+            "gop": gop,
+            "rate_control": setup.rate_control(gop),
+            "levels": list(setup.levels),
+            **{key: getattr(setup, key) for key in RATE_DETAILS},
+            "rate": self.rate,
+        }
+
     def as_encoded(self, profile: Profile) -> Profile:
         """The profile on the grid that the encoder will use."""
         return fitted(profile, self.encoder)
@@ -100,7 +121,8 @@ class Bench:
         return trial.qps or self.setup.levels
 
     def jobs(self, trial: Trial) -> list[Job]:
-        item, contender, qps = trial.input, trial.contender, self.qps(trial)
+        contender, qps = trial.contender, self.qps(trial)
+        item = self.reader.seen_by(contender.model, trial.input)
         video = coded_format(item.format, self.encoder, self.setup.bit_depth)
         if item.format.chroma not in (video.chroma, "400"):
             warn(f"{self.encoder.name} codes only 4:2:0, so {item.name} has no figure for chroma")
@@ -119,7 +141,7 @@ class Bench:
                     with_profile_options(one, profile, self.encoder),
                     profile,
                     item.frames,
-                    model=self.model,
+                    model=contender.model or self.model,
                 ),
                 maps,
                 measured_metrics(trial.metrics),
@@ -160,9 +182,9 @@ class Bench:
         """Encodes what the table lacks, and returns each trial's keys."""
         keys, missing = self.plan(trials)
         total = len({key for row in keys for key in row})
-        self._table.name(
+        self.catalogue.name(
             {
-                key: (trial.contender.name, trial.gop, self.setup.rate_control(trial.gop), qp)
+                key: self.name_of(trial, qp)
                 for trial, row in zip(trials, keys, strict=True)
                 for qp, key in zip(self.qps(trial), row, strict=True)
                 if trial.is_scored
@@ -173,6 +195,13 @@ class Bench:
             self._run(missing, title, total)
         return keys
 
+    def name_of(self, trial: Trial, qp: int) -> Name:
+        contender, model = trial.contender, trial.contender.model or self.model
+        return Name(
+            *(contender.profile_name, trial.gop, self.setup.rate_control(trial.gop), qp),
+            *(contender.model_name or model.name, model.sha256, trial.input.class_name),
+        )
+
     def _stored(self, trial: Trial, key: str) -> Result | None:
         table, video = self._table, trial.input.format
         return (
@@ -182,14 +211,12 @@ class Bench:
         )
 
     def _read_curve(self, trial: Trial, keys: list[str]) -> Curve:
-        curve = Curve()
+        curve = Curve(keys=keys)
         for qp, key in zip(self.qps(trial), keys, strict=True):
             if key in self.failures or (result := self._stored(trial, key)) is None:
                 return Curve(has_failed=True)
             self.used[key] = result.encoder_seconds
-            rate = result.stream_bytes if self.rate == "stream" else result.slice_bytes
-            curve.results[qp] = result
-            curve.points.append({"rate": rate, **result.scores})
+            curve.add(qp, result, self.rate)
         return curve
 
     def _jobs_to_run(self, missing: dict[str, Wanted]) -> Iterator[tuple[Trial, Job]]:

@@ -1,17 +1,22 @@
 """BD-rates of several contenders on several inputs, against the anchor."""
 
+import hashlib
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from mdvsvm.bdrate import percent_table, percent_text, plain_rows
+from mdvsvm._base import invocation
+from mdvsvm._text import json_text
+from mdvsvm.bdrate import Interval, mean_interval, percent_table, percent_text, plain_rows
 from mdvsvm.experiments._engine._bench import Bench, Curve, Trial
+from mdvsvm.experiments._engine._catalogue import StoredCurve
 from mdvsvm.experiments._engine._contenders import ANCHOR, Contender
 from mdvsvm.experiments._engine._inputs import Input
 from mdvsvm.experiments._engine._overlap import curve_bd_rate, extend_poor_overlaps
 from mdvsvm.metrics import MAX_DECIBELS, MEAN, metric_title, reported_keys
+from mdvsvm.profile import profile_content
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +28,22 @@ class Comparison:
     percents: pd.DataFrame  # a row for each (profile, clip), and a column for each metric
     left_out: list[str] = field(default_factory=list)  # why a figure is missing
     doubts: list[str] = field(default_factory=list)  # why a figure is to be doubted
+    anchor: str = ANCHOR.name
+
+    @property
+    def complete(self) -> pd.DataFrame:
+        """`percents`, but only for the clips that every profile has a figure for."""
+        return self.percents.where(self.percents.notna().groupby(level="clip").transform("all"))
 
     @property
     def averages(self) -> pd.DataFrame:
         """By profile, over the clips that every profile has a figure for, so that rows compare."""
-        is_complete = self.percents.notna().groupby(level="clip").transform("all")
-        return self.percents.where(is_complete).groupby(level="profile", sort=False).mean()
+        return self.complete.groupby(level="profile", sort=False).mean()
+
+    def intervals(self, profile: str) -> dict[str, Interval]:
+        """Of its averages, by metric."""
+        own = self.complete.xs(profile, level="profile")
+        return {str(key): mean_interval(percents) for key, percents in own.items()}
 
     def by_clip(self) -> dict[str, pd.DataFrame]:
         """For each profile."""
@@ -40,12 +55,18 @@ class Comparison:
         for name, by_clip in self.by_clip().items():
             means = by_clip[MEAN].dropna()
             worst = f"{means.max():+.2f} {means.idxmax()}" if len(means) else "n/a"
-            rows.append([name, *map(percent_text, averages.T[name]), worst])
-        return [f"BD-rate %, {self.gop}", *map(metric_title, averages.columns), "worst mean"], rows
+            interval = self.intervals(name)[MEAN].range_text()
+            rows.append([name, *map(percent_text, averages.T[name]), interval, worst])
+        titles = [*map(metric_title, averages.columns), "mean's 95 % interval", "worst mean"]
+        return [f"BD-rate %, {self.gop}", *titles], rows
 
     def as_json(self) -> dict[str, object]:
         return {
             "average": plain_rows(self.averages),
+            "interval_95": {
+                name: {key: [each.low, each.high] for key, each in self.intervals(name).items()}
+                for name in self.by_clip()
+            },
             "by_clip": {name: plain_rows(rows) for name, rows in self.by_clip().items()},
             "notes": self.left_out + self.doubts,
         }
@@ -56,46 +77,71 @@ def comparison_trials(
     tested: Sequence[Contender],
     gops: Sequence[str],
     also: Sequence[str] = (),
+    anchor: Contender = ANCHOR,
 ) -> list[Trial]:
     return [
         Trial(item, contender, gop, frozenset(reported_keys(also)), wants_crop=True)
-        for gop, item, contender in itertools.product(gops, inputs, [ANCHOR, *tested])
+        for gop, item, contender in itertools.product(gops, inputs, [anchor, *tested])
     ]
 
 
 def compare(
     bench: Bench,
     inputs: Sequence[Input],
-    contenders: Sequence[Contender],
+    tested: Sequence[Contender],
     gops: Sequence[str],
     title: str = "Encoding",
     also: Sequence[str] = (),
+    anchor: Contender = ANCHOR,
 ) -> list[Comparison]:
-    tested = [contender for contender in contenders if contender is not ANCHOR]
-    trials = comparison_trials(inputs, tested, gops, also)
+    trials = comparison_trials(inputs, tested, gops, also, anchor)
     curves: dict[str, dict[tuple[str, str], Curve]] = {gop: {} for gop in gops}
     measured = list(zip(trials, bench.curves(trials, title), strict=True))
     for trial, curve in measured:
         curves[trial.gop][trial.contender.name, trial.input.name] = curve
-    anchors = [curves[trial.gop][ANCHOR.name, trial.input.name] for trial in trials]
+    anchors = [curves[trial.gop][anchor.name, trial.input.name] for trial in trials]
     extend_poor_overlaps(bench, measured, anchors)
-    rows = [(each.name, item.name) for each, item in itertools.product(tested, inputs)]
-    return [_scored(gop, curves[gop], rows, reported_keys(also)) for gop in gops]
+    bench.catalogue.put_curves(_to_store(bench, *pair) for pair in measured if pair[1].points)
+    return [scored(gop, curves[gop], anchor.name, reported_keys(also)) for gop in gops]
 
 
-def _scored(
-    gop: str, curves: dict[tuple[str, str], Curve], rows: list[tuple[str, str]], keys: list[str]
+def _to_store(bench: Bench, trial: Trial, curve: Curve) -> StoredCurve:
+    item, name, needs_model = trial.input, bench.name_of(trial, 0), trial.contender.needs_model
+    settings = profile_content(replace(trial.contender.profile, description="", origin={}))
+    profile_sha256 = hashlib.sha256(json_text(settings).encode()).hexdigest()
+    return StoredCurve(
+        setting=bench.setting(trial.gop),
+        clip=item.name,
+        profile=name.profile,
+        model=name.model if needs_model else None,
+        model_sha256=name.model_sha256 if needs_model else None,
+        class_name=item.class_name,
+        frames_sha256=item.hashes[-1],
+        kbps_per_byte=item.kbps_per_byte if item.frames > 1 else None,
+        keys=curve.keys,
+        further_keys=curve.further.keys if curve.further else [],
+        made_by=invocation() | {"profile_sha256": profile_sha256},
+    )
+
+
+def scored(
+    gop: str, curves: dict[tuple[str, str], Curve], anchor: str, keys: list[str]
 ) -> Comparison:
+    """`curves` are by contender and input, and `keys` name the metrics."""
+    contenders, clips = (dict.fromkeys(part) for part in zip(*curves, strict=True))
+    rows = [(name, clip) for name in contenders for clip in clips if name != anchor]
     results = {
         (name, clip): {
-            key: curve_bd_rate(curves[ANCHOR.name, clip], curves[name, clip], key) for key in keys
+            key: curve_bd_rate(curves[anchor, clip], curves[name, clip], key) for key in keys
         }
         for name, clip in rows
     }
-    comparison = Comparison(gop, curves, percent_table(results).rename_axis(["profile", "clip"]))
+    comparison = Comparison(
+        gop, curves, percent_table(results).rename_axis(["profile", "clip"]), anchor=anchor
+    )
     affected: dict[tuple[str, str, str, bool], list[str]] = {}
     for (name, clip), key in itertools.product(rows, keys):
-        if key == "psnr_chroma" and _is_grey(curves[ANCHOR.name, clip]):
+        if key == "psnr_chroma" and _is_grey(curves[anchor, clip]):
             continue
         if note := (result := results[name, clip][key]).note:
             affected.setdefault((clip, key, note, result.percent is None), []).append(name)

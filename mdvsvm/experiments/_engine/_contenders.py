@@ -8,7 +8,10 @@ from mdvsvm._base import StrPath
 from mdvsvm.encoding import Options, Rival
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.jnd import MODELS as JND_MODELS
+from mdvsvm.model import Model
 from mdvsvm.profile import Profile, UnknownProfileError, load_profile
+
+MODEL_MARK = "@"  # between a profile's name and a model's
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,16 @@ class Contender:
     profile: Profile
     encoder_options: Options = ()
     jnd_filter: str | None = None  # the model whose pre-filter the frames go through
+    model: Model | None = None  # in place of the setup's, where several are compared
+    model_name: str = ""  # with which `name` then ends
+
+    @property
+    def profile_name(self) -> str:
+        return self.name.removesuffix(MODEL_MARK + self.model_name) if self.model else self.name
+
+    @property
+    def needs_model(self) -> bool:
+        return self.profile.has_map or bool(self.profile.lists_for)
 
 
 ANCHOR = Contender("none", Profile())
@@ -35,12 +48,12 @@ def strongest_rival(rivals: dict[str, Rival]) -> Contender:
 def contenders_for(
     sources: Iterable[Profile | StrPath], rivals: dict[str, Rival]
 ) -> list[Contender]:
-    """The anchor, then each rival or profile named, once."""
+    """Each rival or profile named, once."""
     by_name = {name: _as_contender(name, rival) for name, rival in rivals.items()}
     for model in JND_MODELS:
         name = f"jnd-filter-{model}"
         by_name[name] = Contender(name, Profile(), jnd_filter=model)
-    contenders = [ANCHOR]
+    contenders: list[Contender] = []
     for source in sources:
         if isinstance(source, str) and source in by_name:
             contender = by_name[source]
@@ -60,3 +73,17 @@ def contenders_for(
                 contender, name=f"{contender.name} ({seen[contender.name]})"
             )
     return contenders
+
+
+def for_each_model(contenders: Iterable[Contender], models: dict[str, Model]) -> list[Contender]:
+    """Those in which the model has a say stand once for each model, if there are several."""
+    expanded = []
+    for one in contenders:
+        if len(models) > 1 and one.needs_model:
+            expanded += [
+                replace(one, name=one.name + MODEL_MARK + name, model=model, model_name=name)
+                for name, model in models.items()
+            ]
+        else:
+            expanded.append(one)
+    return expanded

@@ -3,7 +3,8 @@
 import hashlib
 import itertools
 import os
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO
@@ -14,6 +15,7 @@ from mdvsvm._base import StrPath, spool_file, track
 from mdvsvm._survey import Survey
 from mdvsvm.analysis import Analysis, Analyzer, QpMap
 from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm.experiments._engine._sequences import SequenceFile
 from mdvsvm.experiments._engine._source import FrameHash, Source
 from mdvsvm.media import (
     Clip,
@@ -23,9 +25,7 @@ from mdvsvm.media import (
     as_plane,
     blank_frames_text,
     distinct_names,
-    find_inputs,
     is_blank,
-    is_numbered,
     open_clip,
     warn_of_unused_options,
 )
@@ -45,6 +45,7 @@ class Input:
     _spool: IO[bytes]  # the blocks' measures wait on disk, so memory does not grow with the clip
     _spool_start: int
     _frame_bytes: int
+    class_name: str | None = None
     # Measures with JND masking, which few profiles need: their start and length, by frame count.
     _with_masking: dict[int, tuple[int, int]] = field(default_factory=dict)
     # The kinds of content, by frame count, and by whether every frame is a key frame.
@@ -106,34 +107,56 @@ def _spool_measures(clip: Clip, analyzer: Analyzer, spool: IO[bytes]) -> tuple[i
     return start, measures.nbytes
 
 
-def input_files(paths: Iterable[StrPath]) -> list[Path]:
-    files = find_inputs(paths)
-    for file in files:
-        if not (file.is_file() or is_numbered(file)):
-            raise MdvsvmError(f"{file}: an experiment reads its inputs many times: give a file")
-    return files
-
-
 class InputReader:
     def __init__(self, model: Model, options: ReadOptions) -> None:
         self._model, self._options = model, options
+        self._under_other_models: dict[tuple[Model, Input], Input] = {}
         self._spool = spool_file()
 
     def close(self) -> None:
         self._spool.close()
 
-    def read(self, files: list[Path], crop_side: int | None = None) -> list[Input]:
-        named = list(zip(files, distinct_names(files), strict=True))
+    def read(self, files: Sequence[StrPath], crop_side: int | None = None) -> list[Input]:
+        entries = [each if isinstance(each, SequenceFile) else SequenceFile(each) for each in files]
+        usual_names = distinct_names([Path(each) for each in entries])
+        names = [each.name or name for each, name in zip(entries, usual_names, strict=True)]
+        if twice := [name for name, count in Counter(names).items() if count > 1]:
+            raise MdvsvmError(f"two inputs are called {twice[0]}: give each a name of its own")
+        named = list(zip(entries, names, strict=True))
         read = [self._read_one(*pair, crop_side) for pair in track(named, "Analysing", len(named))]
+        for entry, (item, _) in zip(entries, read, strict=True):
+            if entry.options and item.frames < (entry.options.frames or 0):
+                warn(f"{item.name} has only {item.frames} of its {entry.options.frames} frames")
         if crop_side is None:
             warn_of_unused_options(self._options, [clip for _, clip in read])
         for item in (item for item, _ in read if item.unscored_frames):
             warn(f"{item.name}: {blank_frames_text(item.unscored_frames)}, and so not scored")
         return [item for item, _ in read]
 
-    def _read_one(self, path: Path, name: str, crop_side: int | None) -> tuple[Input, Clip]:
+    def seen_by(self, model: Model | None, item: Input) -> Input:
+        """The same input, with the classes of another model."""
+        if model is None or model is item._model:
+            return item
+        if (model, item) not in self._under_other_models:
+            analyzer = Analyzer(model, Profile(), item.format.width, item.format.height)
+            with item.source.open() as clip:
+                frames = track(clip, f"Analysing {item.name} with {model.name}", item.frames)
+                start, size = _spool_measures(replace(clip, frames=frames), analyzer, self._spool)
+            self._under_other_models[model, item] = replace(
+                item,
+                _model=model,
+                _spool_start=start,
+                _frame_bytes=size,
+                _with_masking={},
+                _kinds={},
+            )
+        return self._under_other_models[model, item]
+
+    def _read_one(
+        self, entry: SequenceFile, name: str, crop_side: int | None
+    ) -> tuple[Input, Clip]:
         """The clip is spent, and only tells what the file was."""
-        source = Source(os.path.abspath(path), self._options, crop_side)
+        source = Source(os.path.abspath(entry), entry.read_options(self._options), crop_side)
         hashes: list[str] = []
         blank: list[int] = []
         marks: list[bytes | None] = []
@@ -158,7 +181,9 @@ class InputReader:
             analyzer = Analyzer(self._model, Profile(), video.width, video.height)
             place = _spool_measures(replace(clip, frames=hashed()), analyzer, self._spool)
         known = tuple(hashes), tuple(blank), tuple(marks)
-        item = Input(name, source, video, *known, self._model, self._spool, *place)
+        item = Input(
+            name, source, video, *known, self._model, self._spool, *place, entry.class_name
+        )
         return item, replace(clip, name=name, frames=iter(()))
 
 

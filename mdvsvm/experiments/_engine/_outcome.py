@@ -3,28 +3,32 @@
 import itertools
 import shutil
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from mdvsvm._base import atomic_file
+import numpy as np
+
+from mdvsvm._base import atomic_file, invocation
 from mdvsvm._reporting import Report
 from mdvsvm.bdrate import percent_text
 from mdvsvm.encoding import level_text
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine._bench import Bench
 from mdvsvm.experiments._engine._comparison import Comparison
-from mdvsvm.experiments._engine._setup import RATES, Setup
-from mdvsvm.metrics import metric_title
+from mdvsvm.experiments._engine._contenders import ANCHOR
+from mdvsvm.experiments._engine._setup import RATE_DETAILS, RATES, Setup
+from mdvsvm.metrics import MEAN, metric_title
 from mdvsvm.profile import Profile, load_profile, save_profile
 
 FORMAT_VERSION = 1
-_RATE_DETAILS = {
-    "passes": "{} passes",
-    "max_bitrate_kbps": "capped at {} kbit/s",
-    "buffer_kbits": "with a buffer of {} kbit",
-    "bit_depth": "{} bits",
-}
+ABBREVIATIONS = (
+    "BD-rate is the change of bit rate in % at equal quality, so negative is better. The mean is "
+    "that of the BD-rates in SSIM, MS-SSIM (multi-scale SSIM) and PSNR-HVS-M (PSNR with contrast "
+    "sensitivity and masking). VMAF-NEG is VMAF without its reward for sharpening. The GOPs are ai "
+    "(all intra), ra (random access), ld (low delay), auto (the encoder's own choice) and crf "
+    "(auto, under a constant rate factor)."
+)
 
 
 @dataclass(frozen=True)
@@ -38,24 +42,27 @@ class Outcome:
 
 
 def finish(bench: Bench, report: Path, comparisons: list[Comparison], **findings: Any) -> Outcome:
-    setup = bench.setup
-    options = setup.settings(setup.levels[0], "ai").options
+    setting, setup = bench.setting("auto"), bench.setup
     summary = {
         "format_version": FORMAT_VERSION,
-        "encoder": bench.encoder_identity,
-        "preset": setup.preset if bench.encoder.abilities.presets else None,
-        "encoder_options": options,
-        "x265_options": options,  # the same, under the name that released programs read
-        "rate_control": setup.rate_control("auto"),
+        **invocation(),
+        **{key: value for key, value in setting.items() if key not in ("gop", "levels")},
+        "x265_options": setting["encoder_options"],  # under the name that released programs read
         "qps": [] if setup.bitrates_kbps else list(setup.qps),
         "bitrates_kbps": list(setup.bitrates_kbps),
-        **{key: getattr(setup, key) for key in _RATE_DETAILS},
-        "rate": bench.rate,
+        "models": {bench.model.name: bench.model.sha256},
+        "anchor": ANCHOR.name,
         **findings,
         "bd_rate_percent": {comparison.gop: comparison.as_json() for comparison in comparisons},
         "failures": sorted(bench.failures.values()),
     }
     return Outcome(summary, report, bench.encodes_run, comparisons)
+
+
+def with_origin(profile: Profile, bench: Bench) -> Profile:
+    """A found profile, with the record of what it was fitted with."""
+    fitted_with = {"model": bench.model.name, "model_sha256": bench.model.sha256}
+    return replace(profile, origin=invocation() | fitted_with | {"encoder": bench.encoder_identity})
 
 
 def replace_profile(profile: Profile, folder: Path) -> None:
@@ -73,20 +80,31 @@ def replace_profile(profile: Profile, folder: Path) -> None:
     save_profile(profile, path)
 
 
+def setting_text(setting: dict[str, Any]) -> str:
+    """Of what `Bench.setting` gives. That of older results has fewer keys."""
+    encoder = [setting["encoder"], *[f"preset {setting['preset']}"] * bool(setting["preset"])]
+    encoder += (f"{name}={value}" for name, value in setting.get("encoder_options", {}).items())
+    levels = [level_text(setting["rate_control"], *setting["levels"])]
+    levels += (
+        text.format(setting[key])
+        for key, text in RATE_DETAILS.items()
+        if key in setting and setting[key] != getattr(Setup, key)
+    )
+    return f"{', '.join(encoder)}; {', '.join(levels)}; rate is {RATES[setting['rate']]}"
+
+
 def start_report(title: str, outcome: Outcome) -> Report:
     summary, report = outcome.summary, Report(title)
-    preset = f", preset {summary['preset']}" if summary["preset"] else ""
-    options = "".join(f", {name}={value}" for name, value in summary["encoder_options"].items())
-    levels = [level_text(summary["rate_control"], *summary["bitrates_kbps"], *summary["qps"])]
-    levels += (
-        text.format(summary[key])
-        for key, text in _RATE_DETAILS.items()
-        if summary[key] != getattr(Setup, key)
+    setting = summary | {"levels": summary["bitrates_kbps"] or summary["qps"]}
+    anchor = "no masking" if summary["anchor"] == ANCHOR.name else summary["anchor"]
+    report.paragraph(f"{setting_text(setting)}. BD-rates are against {anchor}.")
+    models = (f"{name} (SHA-256 {sha256[:12]})" for name, sha256 in summary["models"].items())
+    report.paragraph(
+        f"Model: {', '.join(models)}. Made by mdvsvm {summary['version']}: {summary['command']}"
     )
     report.paragraph(
-        f"{summary['encoder']}{preset}{options}; {', '.join(levels)}; rate is "
-        f"{RATES[summary['rate']]}. BD-rates are in % against no masking, and negative is better. "
-        "The mean is that of SSIM, MS-SSIM and PSNR-HVS-M."
+        f"{ABBREVIATIONS} Intervals are Student's, with the inputs as the sample, and need three "
+        "or more. A star marks the profile with the best mean."
     )
     if summary["failures"]:
         report.heading("Failed encodes")
@@ -96,7 +114,11 @@ def start_report(title: str, outcome: Outcome) -> Report:
 
 
 def add_summary(report: Report, comparison: Comparison) -> None:
-    report.table(*comparison.summary_table())
+    (header, rows), means = comparison.summary_table(), comparison.averages[MEAN].to_numpy()
+    best = int(np.nanargmin(means)) if np.isfinite(means).sum() > 1 else None
+    if best is not None:
+        rows[best][0] += " ★"
+    report.table(header, rows, best_row=best)
     if comparison.left_out:
         report.items(comparison.left_out)
     if doubts := comparison.doubts:

@@ -2,45 +2,58 @@
 
 import json
 import math
-import sqlite3
-from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from mdvsvm._base import StrPath
-from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.experiments._engine._table import FILE_NAME, NAME_COLUMNS, read_rows
+from mdvsvm.errors import warn
+from mdvsvm.experiments._engine._catalogue import StoredCurve, read_curves
+from mdvsvm.experiments._engine._table import reading
 from mdvsvm.metrics import METRICS, score_editions
 
-_FIRST_COLUMNS = ("clip", *NAME_COLUMNS, "encoder", "frames", "stream_bytes", "slice_bytes")
-_LAST_COLUMNS = ("encoder_seconds", "total_seconds", "key", "recipe")
+UNKNOWN = "unknown"  # the model, in the results of releases that did not record it
+_FIRST_COLUMNS = (
+    *("clip", "class", "profile", "model", "gop", "rate_control", "qp"),
+    *("encoder", "frames", "stream_bytes", "slice_bytes"),
+)
+_LAST_COLUMNS = (
+    *("encoder_seconds", "total_seconds", "model_sha256", "version", "command", "key", "recipe"),
+)
+_QUERY = f"""
+SELECT key, input AS clip, class, profile, coalesce(model, '{UNKNOWN}') AS model, model_sha256, gop,
+    rate_control, qp, frames, recipe, stream_bytes, slice_bytes, scores, editions, encoder_seconds,
+    total_seconds, version, command
+FROM encodes LEFT JOIN names USING (key) LEFT JOIN editions USING (key)
+    LEFT JOIN origins USING (key) LEFT JOIN runs USING (run)
+ORDER BY clip, gop, profile, model, qp, key
+"""
 
 
 def load_results(folder: StrPath) -> pd.DataFrame:
     """Every encode that `evaluate`, `sweep` and `tune` have stored in `folder`, one to a row.
 
-    The columns are clip, profile, gop, rate_control ("qp", "crf" or "bitrate"), qp, encoder,
-    frames, stream_bytes, slice_bytes, one for each metric (NaN where it was not measured),
-    encoder_seconds and total_seconds of processor time, and the key and recipe that identify it.
+    The columns are clip and its class; profile and model ("unknown" in older results); gop,
+    rate_control ("qp", "crf" or "bitrate"), qp, encoder, frames, stream_bytes and slice_bytes; one
+    for each metric (NaN where it was not measured); psnr_plain, psnr_edge and psnr_texture;
+    encoder_seconds and total_seconds of processor time; model_sha256, and the version and command
+    of the run; and the key and recipe that identify the encode.
     Encodes that aimed at a bit rate have it in a column bitrate_kbps, and no qp.
-    Profiles that come to the same encode share its row, under the name that was used last.
+    Profiles and models that come to the same encode share its row, under the names used last.
     Scores that an earlier release computed otherwise stand apart, as in ssimulacra2_earlier.
     """
-    path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
-    if not path.is_file():
-        raise MdvsvmError(f"{folder} holds no results: it has no {FILE_NAME}")
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", 60, uri=True)) as table:
-            records = [_record(row) for row in read_rows(table, path)]
-    except sqlite3.DatabaseError as error:
-        raise MdvsvmError(f"{path} is not a results table: {error}") from None
-    _set_earlier_scores_apart(records, path)
+    with reading(folder) as table:
+        records = [_record(dict(row)) for row in table.execute(_QUERY)]
+    _set_earlier_scores_apart(records, folder)
     measured = dict.fromkeys(key for record in records for key in record)
     metrics = [key for key in METRICS if key in measured or not METRICS[key].is_costly]
     others = [key for key in measured if key not in (*_FIRST_COLUMNS, *METRICS, *_LAST_COLUMNS)]
     return pd.DataFrame(records, columns=[*_FIRST_COLUMNS, *metrics, *others, *_LAST_COLUMNS])
+
+
+def load_curves(folder: StrPath) -> list[StoredCurve]:
+    with reading(folder) as table:
+        return read_curves(table)
 
 
 def _record(row: dict[str, Any]) -> dict[str, Any]:
@@ -57,7 +70,7 @@ def _record(row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _set_earlier_scores_apart(records: list[dict[str, Any]], path: Path) -> None:
+def _set_earlier_scores_apart(records: list[dict[str, Any]], path: StrPath) -> None:
     """A row does not hold its frames' size, so their other rows tell which editions are due."""
     editions = [json.loads(record.pop("editions", "{}")) for record in records]
     due: dict[str, dict[str, str]] = {}

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from mdvsvm._base import scratch_folder
 from mdvsvm.encoding import EncoderWarning, Task, passes_of, to_coded
 from mdvsvm.errors import MdvsvmError
+from mdvsvm.experiments._engine._class_errors import ClassErrors
 from mdvsvm.experiments._engine._job import Job, Result, frames_with_losses
 from mdvsvm.experiments._engine._source import FrameHash, Source, centre_crop, cropped_format
 from mdvsvm.jnd import JndSettings, with_filtered
@@ -97,6 +98,7 @@ def _score(
     lists = (job.task.profile.lists or FLAT_LISTS).build() if job.loss_group else {}
     unscored = set(job.unscored_frames)
     with_losses = frames_with_losses(job.frames, unscored)
+    by_class = ClassErrors([number for number in range(job.frames) if number not in unscored])
     pairs = itertools.zip_longest(_source_frames(job), job.encoder.codec.decode(stream_path))
     for number, (reference, picture) in enumerate(pairs):
         if reference is None or picture is None:
@@ -112,13 +114,15 @@ def _score(
         decoded = from_av(picture, decoded_format)
         if number not in unscored:
             scorer.add(reference, decoded)
+        if job.metrics and number in by_class.frames:
+            by_class.add(*scorer.alike(reference, decoded))
         if job.loss_group and number in with_losses:
             steps = lists[ListKey(8, "intra", "luma")].rows
             losses.append(group_losses(*scorer.alike(reference, decoded), job.loss_group, steps))
         if job.wants_crop and number == job.frames // 2:
             crop_png = crop_as_png(decoded, decoded_format, job.format)
     assert scorer is not None  # an input has at least one frame
-    return scorer.finish(), crop_png, np.array(losses) if losses else None
+    return scorer.finish() | by_class.scores(), crop_png, np.array(losses) if losses else None
 
 
 def crop_as_png(frame: Frame, layout: VideoFormat, source: VideoFormat) -> bytes:

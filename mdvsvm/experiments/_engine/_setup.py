@@ -12,6 +12,12 @@ from mdvsvm.model import Model
 # Stands among the GOPs for `auto` under CRF, so that one search can serve both kinds of encode.
 UNDER_CRF = "crf"
 RATES = {"stream": "the whole stream", "slices": "slice bytes"}
+RATE_DETAILS = {
+    "passes": "{} passes",
+    "max_bitrate_kbps": "capped at {} kbit/s",
+    "buffer_kbits": "with a buffer of {} kbit",
+    "bit_depth": "{} bits",
+}
 
 
 class _CodecsOwn(tuple[int, ...]):

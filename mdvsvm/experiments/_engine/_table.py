@@ -3,7 +3,7 @@
 import io
 import json
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from filelock import FileLock, Timeout
 
+from mdvsvm._base import StrPath, invocation
 from mdvsvm._text import check_format_version
 from mdvsvm.errors import MdvsvmError
+from mdvsvm.experiments._engine._catalogue import SCHEMAS, Catalogue
 from mdvsvm.experiments._engine._job import Job, Result
 from mdvsvm.media import VideoFormat
 from mdvsvm.metrics import score_editions
@@ -32,33 +34,27 @@ PRAGMA user_version = {FORMAT_VERSION};
 PRAGMA application_id = {_TAKES_FURTHER_QPS};
 COMMIT;
 """
-# What the user called each encode. A file need not have this table, so it is made when missing.
-NAME_COLUMNS = ("profile", "gop", "rate_control", "qp")
-_NAMES_SCHEMA = """
-CREATE {} TABLE IF NOT EXISTS names (
-    key TEXT PRIMARY KEY, profile TEXT, gop TEXT, rate_control TEXT, qp INTEGER
-)
-"""
-# Likewise optional: each group's share of an encode's losses, as a .npy file.
+# A file need not have the tables below, nor those of the catalogue: each is made when missing.
+# Each group's share of an encode's losses, as a .npy file.
 _LOSSES_SCHEMA = """
 CREATE TABLE IF NOT EXISTS losses (
     key TEXT, group_size INTEGER, npy BLOB, PRIMARY KEY (key, group_size)
 )
 """
-# Likewise: encodes that were made only to be looked at, and have no scores.
+# Encodes that were made only to be looked at, and have no scores.
 _CROPS_SCHEMA = """
 CREATE TABLE IF NOT EXISTS crops (
     key TEXT PRIMARY KEY, stream_bytes INTEGER, slice_bytes INTEGER, crop_png BLOB
 )
 """
-# Likewise: the edition of each score that has one. See `score_editions`.
-_EDITIONS_SCHEMA = "CREATE {} TABLE IF NOT EXISTS editions (key TEXT PRIMARY KEY, editions TEXT)"
-Names = tuple[str, str, str, int]  # as in NAME_COLUMNS
+# The edition of each score that has one. See `score_editions`.
+_EDITIONS = "key TEXT PRIMARY KEY, editions TEXT"
 
 
 class ResultsTable:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
+        self.catalogue = Catalogue(connection, invocation())
         (mark,) = connection.execute("PRAGMA application_id").fetchone()
         self.takes_further_qps = mark == _TAKES_FURTHER_QPS
 
@@ -111,7 +107,7 @@ class ResultsTable:
         with self._connection:
             self._connection.execute("REPLACE INTO encodes VALUES (?,?,?,?,?,?,?,?,?,?)", row)
             if editions:
-                self._connection.execute(_EDITIONS_SCHEMA.format(""))
+                self._connection.execute(f"CREATE TABLE IF NOT EXISTS editions ({_EDITIONS})")
                 marked = (job.key, json.dumps(editions))
                 self._connection.execute("REPLACE INTO editions VALUES (?,?)", marked)
             if result.losses is not None:
@@ -120,29 +116,24 @@ class ResultsTable:
                 losses = (job.key, job.loss_group, npy.getvalue())
                 self._connection.execute("REPLACE INTO losses VALUES (?,?,?)", losses)
 
-    def name(self, names: Mapping[str, Names]) -> None:
-        """By key."""
-        with self._connection:
-            self._connection.execute(_NAMES_SCHEMA.format(""))
-            rows = ((key, *row) for key, row in names.items())
-            self._connection.executemany("REPLACE INTO names VALUES (?,?,?,?,?)", rows)
 
-
-def read_rows(connection: sqlite3.Connection, path: Path) -> list[dict[str, Any]]:
-    """All but the crops, without writing to the file."""
-    (version,) = connection.execute("PRAGMA user_version").fetchone()
-    check_format_version(version, FORMAT_VERSION, "results", path)
-    for table, schema in (("names", _NAMES_SCHEMA), ("editions", _EDITIONS_SCHEMA)):
-        if not connection.execute(f"PRAGMA table_info({table})").fetchall():
-            connection.execute(schema.format("TEMPORARY"))
-    connection.row_factory = sqlite3.Row
-    rows = connection.execute(
-        f"SELECT key, input AS clip, {', '.join(NAME_COLUMNS)}, frames, recipe, stream_bytes, "
-        "slice_bytes, scores, editions, encoder_seconds, total_seconds "
-        "FROM encodes LEFT JOIN names USING (key) LEFT JOIN editions USING (key) "
-        "ORDER BY clip, gop, profile, qp, key"
-    )
-    return list(map(dict, rows))
+@contextmanager
+def reading(folder: StrPath) -> Iterator[sqlite3.Connection]:
+    """Never writes to the file. The optional tables that it lacks are there, and empty."""
+    path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
+    if not path.is_file():
+        raise MdvsvmError(f"{folder} holds no results: it has no {FILE_NAME}")
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", 60, uri=True)) as opened:
+            (version,) = opened.execute("PRAGMA user_version").fetchone()
+            check_format_version(version, FORMAT_VERSION, "results", path)
+            for table, columns in (SCHEMAS | {"editions": _EDITIONS}).items():
+                if not opened.execute(f"PRAGMA table_info({table})").fetchall():
+                    opened.execute(f"CREATE TEMPORARY TABLE {table} ({columns})")
+            opened.row_factory = sqlite3.Row
+            yield opened
+    except sqlite3.DatabaseError as error:
+        raise MdvsvmError(f"{path} is not a results table: {error}") from None
 
 
 @contextmanager

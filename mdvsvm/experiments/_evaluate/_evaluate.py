@@ -1,6 +1,7 @@
 """evaluate: profiles and rivals against no masking."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,23 @@ from mdvsvm.encoding import open_encoder
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine import (
     Comparison,
+    Contender,
     Input,
     Outcome,
     Setup,
     compare,
     contenders_for,
     finish,
+    for_each_model,
     input_files,
     open_bench,
+    write_experiment,
 )
+from mdvsvm.experiments._evaluate._models import compare_models
 from mdvsvm.experiments._evaluate._report import write_evaluation_report
 from mdvsvm.metrics import metric_keys
-from mdvsvm.profile import Profile
+from mdvsvm.model import Model, load_model, load_models
+from mdvsvm.profile import Profile, profile_content
 
 
 def evaluate(
@@ -33,28 +39,51 @@ def evaluate(
     gops: Iterable[str] = (),
     rivals: bool = False,
     also: str | Iterable[str] = (),
+    models: Iterable[Model | StrPath] = (),
+    anchor: Profile | StrPath = "none",
     setup: Setup | None = None,
 ) -> Outcome:
     """Encode inputs x profiles x GOPs x QPs, and write tables and a report into `output`.
 
-    `profiles` may name the encoder's rivals too; `rivals` adds them all. `also` names further
-    metrics. A stored encode is run again only for a metric that it lacks.
+    A stored encode is run again only for a metric that it lacks.
+
+    Parameters
+    ----------
+    inputs : pictures, videos, folders of them, or `SequenceFile`s.
+    output : the results' folder, which may hold earlier results.
+    profiles : profiles, their files or shipped names, or the names of the encoder's rivals.
+    gops : of "ai", "ra", "ld", "auto" and "crf".
+    rivals : add all the encoder's rivals.
+    also : the keys of further metrics.
+    models : in place of the setup's. With several, each profile that has a map runs under each,
+        as `profile@model`, and the summary's `model_differences` hold them against the first.
+    anchor : the profile or rival against which BD-rates are taken.
+    setup : the encoder, its rates, and where to run.
     """
-    setup, folder, also = setup or Setup(), Path(output), metric_keys(also)
-    encoder = open_encoder(setup.encoder)
-    known, profiles = encoder.rivals(setup.preset), list(profiles)
-    if not profiles:  # an encoder that takes no masks has only its rivals to compare
-        profiles, rivals = [encoder.default_profile], rivals or encoder.default_profile == "none"
-    gops = list(gops)
-    uses = [setup.settings(setup.levels[0], gop) for gop in gops or ["auto"]]
-    added = [name for name, one in known.items() if rivals and all(map(one.serves, uses))]
-    contenders = contenders_for([*profiles, *added], known)
-    if len(contenders) == 1:
-        raise MdvsvmError("none is the anchor, and always runs: name a profile to set against it")
+    setup, folder, also, gops = setup or Setup(), Path(output), metric_keys(also), list(gops)
+    by_name = load_models(list(models) or [load_model(setup.model)])
+    setup, profiles = replace(setup, model=next(iter(by_name.values()))), list(profiles)
+    first, *tested = for_each_model(_contenders(setup, anchor, profiles, gops, rivals), by_name)
+    if not tested:
+        raise MdvsvmError(
+            f"{first.name} is the anchor, and always runs: name a profile to set against it"
+        )
+    if len(by_name) > 1 and not any(each.model for each in tested):
+        raise MdvsvmError("no profile here has a map, so the models would change nothing: add one")
     files = input_files(inputs)
     with open_bench(folder, setup, "stream", takes_bitrates=True) as bench:
         items = bench.reader.read(files)
-        comparisons = compare(bench, items, contenders, bench.gops(gops, items), also=also)
+        gops = bench.gops(gops, items)
+        write_experiment(
+            *(folder, "evaluate", bench.setup, files),
+            models=[*by_name.values()],
+            profiles=profiles,
+            rivals=rivals,
+            anchor=anchor,
+            also=also,
+            gops=gops,
+        )
+        comparisons = compare(bench, items, tested, gops, also=also, anchor=first)
         write_csv(folder / "encodes.csv", _encode_records(comparisons, items, setup))
         write_csv(
             folder / "bdrate.csv",
@@ -65,10 +94,36 @@ def evaluate(
                 for clip, percents in plain_rows(by_clip).items()
             ],
         )
-        outcome = finish(bench, folder / "report.html", comparisons)
+        contenders = [first, *tested]
+        outcome = finish(
+            bench,
+            folder / "report.html",
+            comparisons,
+            anchor=first.name,
+            models={name: model.sha256 for name, model in by_name.items()},
+            profiles={each.profile_name: profile_content(each.profile) for each in contenders},
+            model_differences=compare_models(bench, items, contenders, comparisons, by_name),
+        )
         write_json(folder / "evaluation.json", outcome.summary)
         write_evaluation_report(outcome, bench, items, contenders)
     return outcome
+
+
+def _contenders(
+    setup: Setup,
+    anchor: Profile | StrPath,
+    profiles: list[Profile | StrPath],
+    gops: list[str],
+    rivals: bool,
+) -> list[Contender]:
+    """The anchor comes first."""
+    encoder = open_encoder(setup.encoder)
+    known = encoder.rivals(setup.preset)
+    if not profiles:  # an encoder that takes no masks has only its rivals to compare
+        profiles, rivals = [encoder.default_profile], rivals or encoder.default_profile == "none"
+    uses = [setup.settings(setup.levels[0], gop) for gop in gops or ["auto"]]
+    added = [name for name, one in known.items() if rivals and all(map(one.serves, uses))]
+    return contenders_for([anchor, *profiles, *added], known)
 
 
 def _encode_records(

@@ -3,15 +3,13 @@
 import io
 import itertools
 
-from matplotlib.figure import Figure
 from PIL import Image
 
 from mdvsvm._base import track
-from mdvsvm._reporting import Report, plot_text
-from mdvsvm.bdrate import quality
+from mdvsvm._reporting import Report
+from mdvsvm.bdrate import percent_text
 from mdvsvm.encoding import level_text
 from mdvsvm.experiments._engine import (
-    ANCHOR,
     Bench,
     Comparison,
     Contender,
@@ -20,13 +18,13 @@ from mdvsvm.experiments._engine import (
     add_summary,
     add_tables_by_clip,
     crop_as_png,
+    error_shifts,
+    rate_distortion_figure,
     start_report,
 )
 from mdvsvm.experiments._evaluate._crops import Crop, equal_size_crops
 from mdvsvm.maps import draw_overlay
-from mdvsvm.metrics import MEAN, METRICS
 
-_NOT_PLOTTED = (MEAN, "psnr_chroma")
 _MOST_CLIPS_PICTURED = 40  # more would make a page too large for a browser
 _OVERLAY_PIXELS = 760
 _ZOOM = 3
@@ -39,6 +37,10 @@ def write_evaluation_report(
     report.heading("Averages")
     for comparison in outcome.comparisons:
         add_summary(report, comparison)
+    if differences := outcome.summary["model_differences"]:
+        report.heading("Models")
+        report.items(each["verdict"] for each in differences)
+    _add_error_shifts(report, outcome.comparisons)
     report.heading("By clip")
     for comparison in outcome.comparisons:
         add_tables_by_clip(report, comparison)
@@ -48,13 +50,32 @@ def write_evaluation_report(
     lesser = {
         n for n, one in bench.encoder.rivals(bench.setup.preset).items() if not one.is_strongest
     }
-    shown = [one for one in contenders if one.name not in lesser]
+    shown = [one for one in contenders if one is contenders[0] or one.name not in lesser]
     crops = equal_size_crops(
         bench, pictured, outcome.comparisons, shown if shown[1:] else contenders
+    )
+    report.heading("Curves and pictures")
+    report.paragraph(
+        "Under each clip's curves is the centre of its middle frame, magnified, from encodes of "
+        "about equal size. Click their names, or use the arrow keys, to flip between them: "
+        "the pictures lie in one place, so that what differs seems to move."
     )
     for item in track(pictured, "Drawing the report", len(pictured)):
         _add_clip(report, item, outcome.comparisons, bench, contenders, crops)
     report.save(outcome.report)
+
+
+def _add_error_shifts(report: Report, comparisons: list[Comparison]) -> None:
+    shifts = {each.gop: table for each in comparisons if not (table := error_shifts(each)).empty}
+    if shifts:
+        report.heading("Where the error goes")
+        report.paragraph(
+            "The change of luma PSNR in dB against the anchor, at equal rate, in the 16×16 blocks "
+            "that the shipped model calls plain, edge or texture. Negative means more error there."
+        )
+    for gop, table in shifts.items():
+        rows = [[name, *map(percent_text, row)] for name, row in table.iterrows()]
+        report.table([f"dB, {gop}", *table.columns], rows)
 
 
 def _add_clip(
@@ -74,7 +95,12 @@ def _add_clip(
         middle = next(itertools.islice(itertools.chain([first], frames), item.frames // 2, None))
     for comparison in comparisons:
         report.heading(f"{comparison.gop}: curves, and the centre at equal size", 3)
-        report.figure(_curves(item, comparison, contenders), "Rate-distortion curves")
+        axis = (
+            ("kbit/s", item.kbps_per_byte) if item.frames > 1 else ("bits a pixel", 8 / item.pixels)
+        )
+        report.figure(
+            rate_distortion_figure(comparison, item.name, *axis), "Rate-distortion curves"
+        )
         if own := crops.get((comparison.gop, item.name)):
             control = bench.setup.rate_control(comparison.gop)
             pictures = [(_caption(crop, control, own[0]), crop.png) for crop in own]
@@ -82,7 +108,8 @@ def _add_clip(
             report.flip((caption, _magnified(png)) for caption, png in pictures)
     for contender in contenders:
         if contender.profile.has_map:
-            analysis = next(iter(item.analyses(bench.as_encoded(contender.profile))))
+            seen = bench.reader.seen_by(contender.model, item)
+            analysis = next(iter(seen.analyses(bench.as_encoded(contender.profile))))
             overlay = draw_overlay(first.luma, video.bit_depth, analysis)
             overlay.thumbnail((_OVERLAY_PIXELS, _OVERLAY_PIXELS))
             report.gallery([(f"{contender.name}: the first frame's map", overlay)], exact=False)
@@ -96,28 +123,3 @@ def _caption(crop: Crop, rate_control: str, first: Crop) -> str:
 def _magnified(png: bytes) -> Image.Image:
     crop = Image.open(io.BytesIO(png))
     return crop.resize((_ZOOM * crop.width, _ZOOM * crop.height), Image.Resampling.NEAREST)
-
-
-def _curves(item: Input, comparison: Comparison, contenders: list[Contender]) -> Figure:
-    metrics = [METRICS[key] for key in comparison.percents.columns if key not in _NOT_PLOTTED]
-    # Laid out by hand: the automatic way outlasts the encodes.
-    figure = Figure(figsize=(2.6 * len(metrics), 3.3))
-    figure.subplots_adjust(left=0.03, right=0.99, top=0.8, bottom=0.15, wspace=0.2)
-    per_byte = item.kbps_per_byte if item.frames > 1 else 8 / item.pixels
-    for axes, metric in zip(figure.subplots(1, len(metrics)), metrics, strict=True):
-        for contender in contenders:
-            curve = comparison.curves[contender.name, item.name]
-            every = curve.points + (curve.further.points if curve.further else [])
-            points = sorted((p for p in every if metric.key in p), key=lambda point: point["rate"])
-            axes.plot(
-                [point["rate"] * per_byte for point in points],
-                [quality(metric.key, point[metric.key]) for point in points],
-                "k.--" if contender is ANCHOR else ".-",
-                linewidth=1,
-            )
-        axes.set_title(metric.title + ("" if metric.scale == "score" else ", dB"), fontsize=10)
-        axes.set_xlabel("kbit/s" if item.frames > 1 else "bits a pixel")
-        axes.locator_params(nbins=4)
-    names = [plot_text(contender.name) for contender in contenders]
-    figure.legend(figure.axes[0].lines, names, loc="upper center", ncols=10, frameon=False)
-    return figure

@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -13,49 +15,50 @@ from mdvsvm.experiments._sweep._cell_search import CellSearch
 from mdvsvm.metrics import metric_title
 
 
-def _panels(searches: list[CellSearch]) -> tuple[Figure, list[Axes]]:
-    columns = min(3, len(searches))
-    rows = math.ceil(len(searches) / columns)
+def _panels(cells: Sequence[object]) -> tuple[Figure, list[Axes]]:
+    columns = min(3, len(cells))
+    rows = math.ceil(len(cells) / columns)
     figure = new_figure(1.5 + 3.7 * columns, 3.4 * rows)
     return figure, [
-        figure.add_subplot(rows, columns, index, title=str(search.cell), xlabel="MaxQStep")
-        for index, search in enumerate(searches, 1)
+        figure.add_subplot(rows, columns, index, title=str(cell), xlabel="MaxQStep")
+        for index, cell in enumerate(cells, 1)
     ]
 
 
-def _energy_ranges(searches: list[CellSearch]) -> list[str]:
-    names = {each.energy_range for s in searches for c in s.candidates for each in c.sets}
-    return sorted(names, key=lambda name: [float(n) for n in re.findall(r"[\d.]+", name)])
+def _in_order(energy_ranges: Iterable[str]) -> list[str]:
+    return sorted(
+        set(energy_ranges), key=lambda name: list(map(float, re.findall(r"[\d.]+", name)))
+    )
 
 
-def measured_curves(searches: list[CellSearch], metric: str) -> Figure:
-    (figure, panels), ranges, lines = _panels(searches), _energy_ranges(searches), {}
-    for search, axes in zip(searches, panels, strict=True):
+def sweep_curves(sets: pd.DataFrame, metric: str) -> Figure:
+    """From the rows of sets.csv."""
+    cells, ranges, lines = list(sets["cell"].unique()), _in_order(sets["energy_range"]), {}
+    figure, panels = _panels(cells)
+    for cell, axes in zip(cells, panels, strict=True):
         axes.set(ylabel=f"{metric_title(metric)} BD-rate, points")
         axes.axhline(0, color="black", linewidth=0.8)
-        for number, energy_range in enumerate(ranges):
-            points = sorted(
-                (each.elevation.max_qstep, candidate.gain, candidate.material == 1)
-                for candidate in search.visible
-                for each in candidate.sets
-                if each.energy_range == energy_range and candidate.gain is not None
-            )
-            if points:
-                steps, gains, are_final = zip(*points, strict=True)
-                style: dict[str, Any] = {"color": f"C{number}", "markersize": 4, "linewidth": 0.9}
-                (lines[energy_range],) = axes.plot(steps, gains, "o-", mfc="white", **style)
-                axes.plot(steps, gains, "o", markevery=list(are_final), **style)
-        if not search.visible:
+        visible = sets[(sets["cell"] == cell) & ~sets["status"].str.startswith("vanishes")]
+        for name, own in visible.sort_values("max_qstep").groupby("energy_range"):
+            style: dict[str, Any] = {"color": f"C{ranges.index(str(name))}", "linewidth": 0.9}
+            predicted = own.get("predicted_against_off", own["max_qstep"] * np.nan).astype(float)
+            axes.plot(own["max_qstep"], predicted, ":", **style)
+            real = own.dropna(subset="against_off")
+            points, style["markersize"] = (real["max_qstep"], real["against_off"]), 4
+            marks = "o" if predicted.notna().any() else "o-"
+            (lines[name],) = axes.plot(*points, marks, mfc="white", **style)
+            axes.plot(*(each[real["material"] == 1] for each in points), "o", **style)
+        if visible.empty:
             axes.text(0.5, 0.6, "vanishes in the map", ha="center", transform=axes.transAxes)
-    if lines:
-        shown = [name for name in ranges if name in lines]
+    if shown := [name for name in ranges if name in lines]:
         figure.legend([lines[name] for name in shown], shown, loc="outside right center")
     return figure
 
 
 def predicted_heat_maps(searches: list[CellSearch], metric: str) -> Figure:
-    (figure, panels), ranges = _panels(searches), _energy_ranges(searches)
+    figure, panels = _panels([search.cell for search in searches])
     candidates = [candidate for search in searches for candidate in search.candidates]
+    ranges = _in_order(each.energy_range for one in candidates for each in one.sets)
     steps = sorted({each.elevation.max_qstep for one in candidates for each in one.sets})
     reach = max(abs(one.predicted_gain or 0) for one in candidates) or 1
     for search, axes in zip(searches, panels, strict=True):

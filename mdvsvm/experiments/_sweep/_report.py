@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from mdvsvm._reporting import Report, energy_box_plots
 from mdvsvm.bdrate import percent_text
 from mdvsvm.experiments._engine import (
@@ -12,11 +14,10 @@ from mdvsvm.experiments._engine import (
     start_report,
 )
 from mdvsvm.experiments._sweep._cell_search import LEAST_VISIBLE_SHARE, CellSearch
-from mdvsvm.experiments._sweep._grid import Energies
 from mdvsvm.experiments._sweep._plots import (
-    measured_curves,
     predicted_against_real,
     predicted_heat_maps,
+    sweep_curves,
 )
 from mdvsvm.metrics import SEARCHED_KEYS, metric_title
 
@@ -35,7 +36,10 @@ def parameter_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]
 
 
 def write_sweep_report(
-    outcome: Outcome, searches: list[CellSearch], energies: Energies, searched: list[Comparison]
+    outcome: Outcome,
+    searches: list[CellSearch],
+    sets: list[dict[str, Any]],
+    searched: list[Comparison],
 ) -> None:
     summary, report = outcome.summary, start_report("Sweep", outcome)
     report.paragraph(
@@ -76,9 +80,9 @@ def write_sweep_report(
             for cell, finding in summary["cells"].items()
         ],
     )
-    _add_grid(report, searches, summary["metric"])
+    _add_grid(report, searches, pd.DataFrame(sets), summary["metric"])
     report.heading(f"Energy, from the {summary['percentiles_from']}")
-    report.figure(energy_box_plots(energies), "Energy box plots")
+    report.figure(energy_box_plots(summary["energy_boxes"]), "Energy box plots")
     for title, comparisons in (
         (summary["scored_on"], outcome.comparisons),
         ("searched inputs", searched),
@@ -89,14 +93,14 @@ def write_sweep_report(
     report.save(outcome.report)
 
 
-def _add_grid(report: Report, searches: list[CellSearch], metric: str) -> None:
+def _add_grid(report: Report, searches: list[CellSearch], sets: pd.DataFrame, metric: str) -> None:
     if all(each.predicted_gain is None for search in searches for each in search.candidates):
         report.heading("BD-rate against MaxQStep")
         report.paragraph(
             "Against the cell turned off, on the same material. A set is drawn as scored in the "
             "last round that it reached: hollow marks were scored on a part of the material."
         )
-        report.figure(measured_curves(searches, metric), "BD-rate against MaxQStep")
+        report.figure(sweep_curves(sets, metric), "BD-rate against MaxQStep")
         return
     report.heading("The predicted grid")
     report.paragraph(

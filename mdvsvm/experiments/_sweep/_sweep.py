@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mdvsvm._base import StrPath, refuse_overwriting, track
+from mdvsvm._reporting import energy_boxes
 from mdvsvm._text import write_csv, write_json
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine import (
@@ -22,6 +23,8 @@ from mdvsvm.experiments._engine import (
     open_bench,
     refuse_overlap,
     replace_profile,
+    with_origin,
+    write_experiment,
 )
 from mdvsvm.experiments._sweep._cell_search import CellSearch, Field, Search, prepare_cell
 from mdvsvm.experiments._sweep._grid import (
@@ -68,7 +71,8 @@ def sweep(
         raise MdvsvmError(f"{metric!r} is not a metric to sweep on: use {', '.join(SEARCHED_KEYS)}")
     refuse_overwriting(folder / "profile.json", [base])
     chosen_cells = list(dict.fromkeys(map(parse_cell, cells))) or CELLS
-    grid, base = Grid(tuple(percentiles), tuple(max_qsteps)), load_profile(base)
+    grid = Grid(tuple(percentiles), tuple(max_qsteps))
+    given_base, base = base, load_profile(base)
     files, held_files = input_files(inputs), input_files(holdout)
     labelled = None if percentiles_from_clips else labelled_energies(dataset)
 
@@ -76,6 +80,19 @@ def sweep(
         items, held = bench.reader.read(files), bench.reader.read(held_files)
         refuse_overlap(items, held)
         chosen_gops = bench.gops(gops, items)
+        if not dry_run:
+            write_experiment(
+                *(folder, "sweep", bench.setup, files, held_files),
+                cells=list(map(str, chosen_cells)),
+                search=search,
+                gops=chosen_gops,
+                metric=metric,
+                base=given_base,
+                dataset=dataset,
+                percentiles_from_clips=percentiles_from_clips,
+                percentiles=grid.percentiles,
+                max_qsteps=grid.max_qsteps,
+            )
         energies = labelled or classified_energies(items)
         searches = [
             prepare_cell(bench, items, base, cell, grid.sets(energies[cell]))
@@ -91,7 +108,7 @@ def sweep(
         notes = SEARCHES[search].run(field)
         search_encodes, search_seconds = len(bench.used), sum(bench.used.values())
         _refuse_if_nothing_scored(bench, searches, metric, notes)
-        profile = _combined(base, searches)
+        profile = with_origin(_combined(base, searches), bench)
         finalists = _finalists(profile, base)
         searched = compare(bench, items, finalists, chosen_gops, "The combined profile")
         unseen = compare(bench, held, finalists, chosen_gops, "Held out") if held else []
@@ -108,13 +125,14 @@ def sweep(
             holdout=[item.name for item in held],
             cells={str(each.cell): _finding(each) for each in searches},
             notes=notes,
+            energy_boxes=energy_boxes(energies),
             search_encodes=search_encodes,
             search_encoder_seconds=round(search_seconds, 2),
         )
         replace_profile(profile, folder)
-        write_csv(folder / "sets.csv", _set_records(searches))
+        write_csv(folder / "sets.csv", sets := _set_records(searches))
         write_json(folder / "sweep.json", outcome.summary)
-        write_sweep_report(outcome, searches, energies, searched if held else [])
+        write_sweep_report(outcome, searches, sets, searched if held else [])
     return outcome
 
 

@@ -18,6 +18,7 @@ from mdvsvm.experiments._engine import (
     Contender,
     Estimate,
     Outcome,
+    SequenceFile,
     Setup,
     compare,
     comparison_trials,
@@ -28,6 +29,8 @@ from mdvsvm.experiments._engine import (
     refuse_overlap,
     replace_profile,
     strongest_rival,
+    with_origin,
+    write_experiment,
 )
 from mdvsvm.experiments._tune._objective import GUARDS, Objective, cases_of
 from mdvsvm.experiments._tune._offsets import OffsetFit
@@ -74,6 +77,7 @@ def tune(
     refuse_overwriting(folder / "profile.json", [start])
     if start is None and open_encoder(setup.encoder).abilities.in_loop:
         start = _IN_LOOP_START
+    given_start = start
     start, (files, held_files) = load_profile(start), _split(inputs, holdout)
     if in_loop and start.in_loop is None:
         start = with_loop_settings(start)
@@ -102,11 +106,25 @@ def tune(
             stand_ins = [planned[-1].contender, Contender("start", start), rival]
             return estimate(bench, planned + comparison_trials(held, stand_ins, chosen_gops))
 
+        write_experiment(
+            *(folder, "tune", bench.setup, files, held_files),
+            trials=trials,
+            gops=chosen_gops,
+            metric=metric,
+            start=given_start or start.name,
+            crop_side=crop_side,
+            step=step,
+            share=share,
+            use_classes=use_classes,
+            in_loop=in_loop,
+            by_content=by_content,
+            seed=seed,
+        )
         first, best = search.run()
         description = (
             f"Tuned on {len(items)} inputs for {', '.join(chosen_gops)}, from {start.name}."
         )
-        profile = replace(best.profile, name="found", description=description)
+        profile = with_origin(replace(best.profile, name="found", description=description), bench)
         if by_content:
             for_small = {"small": start.lists_for.get("small", start.lists)}
             profile = replace(profile, lists_for=for_screens | for_small | profile.lists_for)
@@ -156,11 +174,13 @@ def _check_arguments(
         raise MdvsvmError(f"--step must be above 0 and at most {MOST_STEP:g}, not {step}")
 
 
-def _split(inputs: Iterable[StrPath], holdout: Iterable[StrPath]) -> tuple[list[Path], list[Path]]:
+def _split(
+    inputs: Iterable[StrPath], holdout: Iterable[StrPath]
+) -> tuple[list[SequenceFile], list[SequenceFile]]:
     files, held = input_files(inputs), input_files(holdout)
     if not held and len(files) > 1:
         held = files[::-_HELD_OUT_EVERY][::-1]
-        say(f"Setting aside, to validate on: {', '.join(file.name for file in held)}")
+        say(f"Setting aside, to validate on: {', '.join(Path(file).name for file in held)}")
         return [file for file in files if file not in held], held
     if not held:
         warn("one input leaves nothing to validate on: give more, or --holdout")

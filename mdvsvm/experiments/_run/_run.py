@@ -1,0 +1,68 @@
+"""run: evaluate, sweep or tune, as a file describes it."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from mdvsvm._base import StrPath
+from mdvsvm.encoding import open_encoder
+from mdvsvm.errors import MdvsvmError, warn
+from mdvsvm.experiments._engine import Outcome, Setup
+from mdvsvm.experiments._run._file import read_experiment
+
+
+def run(
+    experiment: StrPath,
+    output: StrPath | None = None,
+    *,
+    sequence_folder: StrPath | None = None,
+    encoders: Iterable[StrPath] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> list[Outcome]:
+    """Run an experiment file. Sequences that are missing are named in a warning, and the rest run.
+
+    Parameters
+    ----------
+    experiment : a TOML file, or "paper" for the shipped one.
+    output : the results' folder. With several encoders, each gets a folder in it.
+    sequence_folder : where the file's sequences lie.
+    encoders : what `--encoder` takes.
+    jobs, scheduler : as in `Setup`.
+
+    Each of these, if given, wins over the file's own.
+
+    Returns
+    -------
+    One outcome for each encoder.
+    """
+    plan = read_experiment(experiment, sequence_folder)
+    if (folder := Path(output) if output is not None else plan.output) is None:
+        raise MdvsvmError(f"{experiment} names no output: give one with -o")
+    missing = ", ".join(plan.missing)
+    if not plan.sequences:
+        raise MdvsvmError(
+            f"none of the sequences of {experiment} was found: say where they are with "
+            f"--sequences. It looks for {missing}"
+        )
+    if plan.missing:
+        warn(f"{len(plan.missing)} sequence(s) are missing, and the rest run: {missing}")
+    machine: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler}
+    arguments = plan.setup | {key: value for key, value in machine.items() if value}
+    chosen = [*encoders] or plan.encoders
+    setups = [Setup(encoder=each, **arguments) for each in chosen]
+    names = [open_encoder(each).name for each in chosen]  # a wrong one is told before any runs
+    folders = [folder / name for name in _folder_names(names)] if chosen[1:] else [folder]
+    return [
+        plan.command(plan.sequences, own, setup=setup, **plan.arguments)
+        for setup, own in zip(setups, folders, strict=True)
+    ]
+
+
+def _folder_names(encoder_names: list[str]) -> list[str]:
+    kinds = [re.sub(r"^the template |\.toml$|:.*", "", name) for name in encoder_names]
+    return [
+        f"{kind}-{kinds[:place].count(kind) + 1}" if kinds.count(kind) > 1 else kind
+        for place, kind in enumerate(kinds)
+    ]
