@@ -4,6 +4,7 @@ import json
 import warnings
 from dataclasses import replace
 
+import bjontegaard
 import numpy as np
 import pytest
 from scipy import stats
@@ -13,7 +14,6 @@ from mdvsvm import MdvsvmError, MdvsvmWarning, analyze, load_model, load_profile
 from mdvsvm.encoding import EncoderSettings, encode
 from mdvsvm.experiments import Setup, evaluate, load_results, sweep
 from mdvsvm.export import export_load
-from mdvsvm.profile import Cell, Elevation
 from support import moving_frames, photo, run
 from support.encoding import decoded_lumas
 from support.experiments import FAST, make_clips, psnr_bd_rate
@@ -93,19 +93,28 @@ def test_models_that_would_be_ignored_are_refused(tmp_path):
 
 def test_the_report_shows_in_which_class_a_profile_spends_its_error(tmp_path):
     [clip] = make_clips(tmp_path, 1, frames=1)
-    coarse = {Cell("edge", 16): Elevation(0, 1, 16)}
-    profile = replace(load_profile("none"), name="edges", group_size=16, elevation=coarse)
+    profile = load_profile("paper")
     outcome = evaluate([clip], tmp_path / "out", profiles=[profile], setup=SETUP)
-    cells = outcome.report.read_text().split("dB, ai")[1].split("<td>edges</td><td>")[1]
+    cells = outcome.report.read_text().split("dB, ai")[1].split("<td>paper</td><td>")[1]
     plain, edge = (float(cell.partition("<")[0]) for cell in cells.split("<td>")[:2])
-    assert edge < -0.3 < 0.3 < plain
+    rows = (
+        load_results(tmp_path / "out").query("qp in [22, 27, 32, 37]").sort_values("stream_bytes")
+    )
+    curves = (
+        rows[rows.profile == n][k] for n in ("none", "paper") for k in ("stream_bytes", "psnr_edge")
+    )
+    assert (
+        plain
+        > edge
+        == pytest.approx(bjontegaard.bd_psnr(*curves, "pchip", min_overlap=0), abs=0.006)
+    )
 
     settings = EncoderSettings(qp=32, gop="ai", preset="ultrafast")
     encode(clip, tmp_path / "a.hevc", settings, profile=profile, threads=1)
     luma = moving_frames(160, 128, 1)[0][0]
     is_edge = np.kron(analyze(luma).classes[16] == 1, np.ones((16, 16), bool))
     squares = (decoded_lumas(tmp_path / "a.hevc")[0] - luma)[is_edge] ** 2
-    [stored] = load_results(tmp_path / "out").query("profile == 'edges' and qp == 32").psnr_edge
+    [stored] = load_results(tmp_path / "out").query("profile == 'paper' and qp == 32").psnr_edge
     assert stored == pytest.approx(10 * np.log10(255**2 / squares.mean()), abs=1e-4)
 
 
