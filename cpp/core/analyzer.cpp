@@ -267,7 +267,7 @@ mdvsvm_status mdvsvm_create_with_config(const mdvsvm_model* model,
 mdvsvm_status mdvsvm_create_from_bundle(const mdvsvm_bundle* bundle,
                                         const mdvsvm_settings* settings,
                                         mdvsvm_analyzer** analyzer) {
-  return mdvsvm_create_with_config(mdvsvm_bundle_model(bundle), nullptr,
+  return mdvsvm_create_with_config(mdvsvm_bundle_model(bundle), mdvsvm_bundle_classifier(bundle),
                                    mdvsvm_bundle_config(bundle), bundle ? settings : nullptr,
                                    analyzer);
 }

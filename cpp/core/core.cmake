@@ -1,4 +1,5 @@
 include("${CMAKE_CURRENT_LIST_DIR}/paths.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/../load/onnxruntime.cmake")
 
 function(mdvsvm_add_sources target folder)
   get_filename_component(path "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../${folder}" ABSOLUTE)
@@ -11,7 +12,8 @@ function(mdvsvm_add_loader target)
   mdvsvm_add_sources(${target} config config.cpp generated/slots.cpp)
   mdvsvm_add_sources(${target} core paths.cpp status.cpp)
   mdvsvm_add_sources(${target} load
-    bundle.cpp classifier.cpp lists.cpp onnx.cpp settings.cpp svm_graph.cpp)
+    bundle.cpp classifier.cpp lists.cpp onnx.cpp session.cpp settings.cpp svm_graph.cpp)
+  mdvsvm_add_onnxruntime(${target})
   find_package(Threads REQUIRED)
   target_link_libraries(${target} PRIVATE Threads::Threads)
   set_target_properties(${target} PROPERTIES

@@ -15,9 +15,11 @@ add_library(mdvsvm STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:mdvsvm-objects>)
 
 # Puts the objects into those of the given targets that exist, so that nothing more must be linked.
 function(mdvsvm_add_to)
+  get_property(link_options GLOBAL PROPERTY mdvsvm_onnxruntime_options)
   foreach(target IN LISTS ARGN)
     if(TARGET ${target})
       target_sources(${target} PRIVATE $<TARGET_OBJECTS:mdvsvm-objects>)
+      target_link_options(${target} PUBLIC ${link_options})
     endif()
   endforeach()
 endfunction()

@@ -125,9 +125,11 @@ void open(mdvsvm_host& host, const std::string& encoder, const std::string& fold
       throw BadSetting(MDVSVM_BAD_PROFILE, folder + ": " + encoder + " takes no " + use.name);
     }
   }
-  if (host.uses & MDVSVM_USES_MAP && !mdvsvm_bundle_model(bundle)) {
+  const bool can_classify = mdvsvm_bundle_model(bundle) || mdvsvm_bundle_classifier(bundle);
+  if (host.uses & MDVSVM_USES_MAP && !can_classify) {
     throw BadSetting(MDVSVM_BAD_MODEL,
-                     folder + ": its model needs ONNX Runtime, which this encoder does not have");
+                     folder + ": its model needs ONNX Runtime, which this encoder does not have: "
+                              "build it with MDVSVM_ONNXRUNTIME");
   }
 #ifdef MDVSVM_PART_LOOP
   if (host.uses & MDVSVM_USES_LOOP) {

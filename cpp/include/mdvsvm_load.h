@@ -26,14 +26,15 @@ mdvsvm_status mdvsvm_load(const char* folder, mdvsvm_bundle** bundle, char* erro
 void mdvsvm_unload(mdvsvm_bundle* bundle);
 
 /* An analyzer with the folder's model and all its settings. The bundle must outlive it.
- * MDVSVM_BAD_MODEL means that the core cannot run the graphs. */
+ * MDVSVM_BAD_MODEL means that this build cannot run the graphs. */
 mdvsvm_status mdvsvm_create_from_bundle(const mdvsvm_bundle* bundle,
                                         const mdvsvm_settings* settings,
                                         mdvsvm_analyzer** analyzer);
 
-/* For mdvsvm_create_with_config. The model is null if the core cannot run the graphs: then give
- * each mdvsvm_bundle_graph to ONNX Runtime, in a classifier of your own. */
+/* For mdvsvm_create_with_config. The model is null if the core cannot run the graphs. A build with
+ * MDVSVM_ONNXRUNTIME then has a classifier; in any other, make one from each mdvsvm_bundle_graph. */
 const mdvsvm_model* mdvsvm_bundle_model(const mdvsvm_bundle* bundle);
+const mdvsvm_classifier* mdvsvm_bundle_classifier(const mdvsvm_bundle* bundle);
 const mdvsvm_config* mdvsvm_bundle_config(const mdvsvm_bundle* bundle);
 
 /* For mdvsvm_create: those of the settings that the structure has room for. */

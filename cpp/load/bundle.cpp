@@ -5,8 +5,10 @@
 #include <memory>
 
 #include "classifier.h"
+#include "core/tables.h"
 #include "lists.h"
 #include "mdvsvm_load.h"
+#include "session.h"
 #include "settings.h"
 
 struct mdvsvm_bundle {
@@ -14,6 +16,8 @@ struct mdvsvm_bundle {
   std::string graphs[MDVSVM_SIZES];
   std::optional<mdvsvm::SvmNumbers> svms[MDVSVM_SIZES];
   std::optional<mdvsvm_model> model;
+  mdvsvm::Session sessions[MDVSVM_SIZES];  // where there is no model, and the build has a runtime
+  std::optional<mdvsvm_classifier> classifier;
   std::string lists_path, lists;
   mdvsvm::ScalingLists parsed_lists;
 };
@@ -47,6 +51,20 @@ struct Blame {
   mdvsvm_status status;
 };
 
+int classify(void* bundle, int size, const float* features, size_t rows, int feature_count,
+             uint8_t* classes) {
+  try {
+    static_cast<mdvsvm_bundle*>(bundle)->sessions[size / 16](features, rows, feature_count, classes);
+    return 0;
+  } catch (const std::exception&) {
+    return 1;
+  }
+}
+
+std::string graph_name(int size_index) {
+  return "block" + std::to_string(8 << size_index) + ".onnx";
+}
+
 void read_folder(const std::filesystem::path& folder, mdvsvm_bundle& bundle, Blame& blame) {
   const auto read = [&](const std::string& name, uintmax_t most_bytes, mdvsvm_status status) {
     blame = {(folder / name).string(), status};
@@ -59,16 +77,28 @@ void read_folder(const std::filesystem::path& folder, mdvsvm_bundle& bundle, Bla
     bundle.lists_path = std::filesystem::absolute(blame.path).string();
   }
   const int feature_set = bundle.settings.feature_set;
+  Classifier found[MDVSVM_SIZES];
   for (int size_index = 0; size_index < MDVSVM_SIZES; ++size_index) {
-    const int size = 8 << size_index;
     std::string& graph = bundle.graphs[size_index];
-    graph = read("block" + std::to_string(size) + ".onnx", kLargestGraph, MDVSVM_BAD_MODEL);
-    bundle.svms[size_index] = read_classifier(graph, feature_set, size).svm;
+    graph = read(graph_name(size_index), kLargestGraph, MDVSVM_BAD_MODEL);
+    found[size_index] = read_classifier(graph, feature_set, 8 << size_index);
+    bundle.svms[size_index] = std::move(found[size_index].svm);
   }
   const auto& svms = bundle.svms;
   if (svms[0] && svms[1] && svms[2]) {
     bundle.model = mdvsvm_model{feature_set, {svms[0]->view(), svms[1]->view(), svms[2]->view()}};
+    return;
   }
+  for (int size_index = 0; size_index < MDVSVM_SIZES; ++size_index) {
+    blame.path = (folder / graph_name(size_index)).string();
+    Session& session = bundle.sessions[size_index];
+    if (!(session = open_session(bundle.graphs[size_index], found[size_index]))) return;
+    // A graph that cannot run fails now, with its cause, and not in mid-clip.
+    const std::vector<float> ones(2 * feature_count(feature_set), 1);
+    uint8_t classes[2];
+    session(ones.data(), 2, feature_count(feature_set), classes);
+  }
+  bundle.classifier = mdvsvm_classifier{feature_set, classify, &bundle};
 }
 
 }  // namespace
@@ -102,6 +132,10 @@ void mdvsvm_unload(mdvsvm_bundle* bundle) { delete bundle; }
 
 const mdvsvm_model* mdvsvm_bundle_model(const mdvsvm_bundle* bundle) {
   return bundle && bundle->model ? &*bundle->model : nullptr;
+}
+
+const mdvsvm_classifier* mdvsvm_bundle_classifier(const mdvsvm_bundle* bundle) {
+  return bundle && bundle->classifier ? &*bundle->classifier : nullptr;
 }
 
 const mdvsvm_config* mdvsvm_bundle_config(const mdvsvm_bundle* bundle) {

@@ -60,6 +60,6 @@ def export(
     print(f"Wrote {load}")
     if not loaded.runs_in_core:
         warn(
-            "the C++ core cannot run this model by itself, so the kit's programs will refuse it: "
-            "an encoder needs ONNX Runtime and mdvsvm_create_with_classifier"
+            "the C++ core cannot run this model by itself, so the kit or the encoder must be "
+            "built with MDVSVM_ONNXRUNTIME, which points to ONNX Runtime"
         )

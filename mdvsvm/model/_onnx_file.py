@@ -32,7 +32,7 @@ class OnnxFile:
         if self.svm is None:
             raise MdvsvmError(
                 f"{self.path} holds a graph that the C++ core cannot run, so it cannot be compiled "
-                "in: use `mdvsvm export --load`, and give the encoder a classifier callback"
+                "in: use `mdvsvm export --load`, and build the kit with MDVSVM_ONNXRUNTIME"
             )
         return self.svm
 

@@ -85,9 +85,10 @@ Masks::Masks(const std::string& folder) {
   if (mdvsvm_load(folder.c_str(), &loaded, error, sizeof error) != MDVSVM_OK) fail(error);
   bundle_.reset(loaded);
   model = mdvsvm_bundle_model(loaded);
-  if (!model) {
-    fail(folder, " holds a model that needs ONNX Runtime, which this program lacks: use the "
-         "Python package, or mdvsvm_create_with_classifier in a program of your own");
+  classifier = mdvsvm_bundle_classifier(loaded);
+  if (!model && !classifier) {
+    fail(folder, " holds a model that needs ONNX Runtime, which this program lacks: build the "
+         "kit with -DMDVSVM_ONNXRUNTIME");
   }
   config = mdvsvm_bundle_config(loaded);
   group_size = mdvsvm_bundle_profile(loaded)->group_size;
@@ -138,7 +139,7 @@ Analyzer::Analyzer(const Masks& masks, const VideoFormat& format, int threads, i
     : format_(format) {
   const mdvsvm_settings settings = {format.width, format.height, threads, path};
   mdvsvm_analyzer* created = nullptr;
-  check(mdvsvm_create_with_config(masks.model, nullptr, masks.config, &settings, &created));
+  check(mdvsvm_create_with_config(masks.model, masks.classifier, masks.config, &settings, &created));
   analyzer_.reset(created);
 }
 

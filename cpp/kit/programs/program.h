@@ -42,6 +42,7 @@ struct Masks {
   explicit Masks(const std::string& folder);
 
   const mdvsvm_model* model = &mdvsvm_exported_model;
+  const mdvsvm_classifier* classifier = nullptr;  // where there is no model
   const mdvsvm_config* config;
   int group_size = mdvsvm_exported_profile.group_size;
   const char* description = mdvsvm_exported_description;

@@ -70,10 +70,13 @@ class IntegratedEncoder(Encoder):
 
     def check(self, task: Task) -> None:
         self.options(task)
-        if task.profile.has_map and not load_model(task.model).runs_in_core:
-            raise MdvsvmError(
-                f"{self.name} has no ONNX Runtime, so it runs only the SVMs of `mdvsvm train`"
-            )
+        if task.profile.has_map and not load_model(task.model, "auto").runs_in_core:
+            files = (self.program, *self.own_files())
+            if not any(_opens_runtime(path, _stamp(path)) for path in files):
+                raise MdvsvmError(
+                    f"{self.name} has no ONNX Runtime, so it runs only the SVMs of `mdvsvm train`: "
+                    "build it with MDVSVM_ONNXRUNTIME"
+                )
 
     def encode(self, task: Task, frames: MappedFrames, stream: Path) -> None:
         stream = stream.absolute()
@@ -107,6 +110,12 @@ def _stamp(path: Path) -> tuple[int, int]:
 @cache
 def _digest(path: Path, stamp: tuple[int, int]) -> bytes:
     return file_digest(path)
+
+
+@cache
+def _opens_runtime(path: Path, stamp: tuple[int, int]) -> bool:
+    """Only a build with MDVSVM_ONNXRUNTIME holds the name of the function that it looks up."""
+    return b"OrtGetApiBase" in path.read_bytes()
 
 
 @cache

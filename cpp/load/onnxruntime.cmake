@@ -1,0 +1,33 @@
+set(MDVSVM_ONNXRUNTIME "$ENV{MDVSVM_ONNXRUNTIME}" CACHE PATH
+  "ONNX Runtime's library, or the folder that it is installed in: lets the kit run any model")
+
+# The library is opened only when a model needs it, so nothing more must be linked.
+function(mdvsvm_add_onnxruntime target)
+  set_property(GLOBAL PROPERTY mdvsvm_onnxruntime_options "")
+  if(NOT MDVSVM_ONNXRUNTIME)
+    return()
+  endif()
+  get_filename_component(library "${MDVSVM_ONNXRUNTIME}" ABSOLUTE)
+  if(IS_DIRECTORY "${library}")
+    set(patterns)
+    foreach(folder . lib lib64 bin capi)
+      foreach(name libonnxruntime.so* libonnxruntime.*dylib onnxruntime.dll)
+        list(APPEND patterns "${library}/${folder}/${name}")
+      endforeach()
+    endforeach()
+    file(GLOB found ${patterns})
+    list(POP_FRONT found library)
+  endif()
+  if(NOT EXISTS "${library}")
+    message(FATAL_ERROR "MDVSVM_ONNXRUNTIME: ${MDVSVM_ONNXRUNTIME} holds no ONNX Runtime library")
+  endif()
+  set_source_files_properties("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/session.cpp" PROPERTIES
+    COMPILE_DEFINITIONS "MDVSVM_ONNXRUNTIME=\"${library}\"")
+  target_link_libraries(${target} PRIVATE ${CMAKE_DL_LIBS})
+  # A program can load only one libstdc++, and conda's ONNX Runtime needs the newer one beside it.
+  get_filename_component(folder "${library}" DIRECTORY)
+  if(EXISTS "${folder}/libstdc++.so.6")
+    target_link_options(${target} PUBLIC "LINKER:-rpath,${folder}")
+    set_property(GLOBAL PROPERTY mdvsvm_onnxruntime_options "LINKER:-rpath,${folder}")
+  endif()
+endfunction()
