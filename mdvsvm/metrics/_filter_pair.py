@@ -1,7 +1,9 @@
 """Driving an FFmpeg filter that compares two videos and writes its scores to a file."""
 
 import contextlib
+import errno
 import gc
+import os
 import tempfile
 import weakref
 from fractions import Fraction
@@ -11,6 +13,7 @@ import av
 import av.filter
 from av.filter.context import FilterContext
 
+from mdvsvm._base import is_full
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.media import VideoFormat
 
@@ -22,13 +25,16 @@ def _close(
     graphs: list[av.filter.Graph],
     inputs: list[FilterContext],
     folder: tempfile.TemporaryDirectory[str],
-) -> str:
+) -> str | None:
+    """The log, unless the disk has filled up: a filter then cuts it short without a word."""
     # A filter ends its log only when the graph is freed, and PyAV's graph is a cycle.
     graphs.clear()
     inputs.clear()
     gc.collect()
     with folder:
         log = Path(folder.name) / _LOG_NAME
+        if is_full(log):
+            return None
         return log.read_text() if log.exists() else ""
 
 
@@ -81,4 +87,6 @@ class FilterPair:
         if not self._count:
             raise MdvsvmError("there are no frames to score")
         self._feed(None, None)
-        return self._close() or ""
+        if (log := self._close()) is None:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), tempfile.gettempdir())
+        return str(log)

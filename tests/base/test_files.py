@@ -23,6 +23,10 @@ from mdvsvm._base import (
     scratch_folder,
     write_text,
 )
+from mdvsvm.media import Frame, VideoFormat
+from mdvsvm.metrics import _filter_pair
+from mdvsvm.metrics._vmaf import VmafMeter
+from support import moving_frames
 from support.kills import as_read, changes_made, leftovers, write_folder
 
 OLD = {"marker": "same", "a": "old", "gone": "old", "inner/b": "old"}
@@ -167,3 +171,12 @@ def test_a_full_temporary_folder_is_named_and_not_the_output(tmp_path, monkeypat
         raise error
     assert str(temporary) in str(caught.value)
     assert str(tmp_path / "out") not in str(caught.value)
+
+
+def test_a_metrics_log_from_a_full_disk_is_not_believed(monkeypatch):
+    monkeypatch.setattr(_filter_pair, "is_full", lambda _: True)
+    luma, *chroma = moving_frames(count=1)[0]
+    meter, frame = VmafMeter(*[VideoFormat(96, 64)] * 2, ["vmaf"]), Frame(luma, tuple(chroma))
+    meter.add(frame, frame)
+    with pytest.raises(OSError, match=f"No space left on device: '{tempfile.gettempdir()}'"):
+        meter.finish()
