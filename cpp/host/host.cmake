@@ -1,8 +1,8 @@
 include("${CMAKE_CURRENT_LIST_DIR}/../core/core.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/../loop/loop.cmake")
 
-# Adds mdvsvm_host.h to `target`, with those of the parts map, loop and suppression that follow,
-# and with no more of the core than they need.
+# Adds mdvsvm_host.h to `target`, with those of the parts map, loop, shapes and suppression that
+# follow, and with no more of the core than they need.
 function(mdvsvm_add_host target)
   set(host "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
   mdvsvm_add_loader(${target})
@@ -13,6 +13,9 @@ function(mdvsvm_add_host target)
   endif()
   if(loop IN_LIST ARGN)
     mdvsvm_add_loop(${target})
+  endif()
+  if(shapes IN_LIST ARGN)
+    mdvsvm_add_shapes(${target})
   endif()
   if(suppression IN_LIST ARGN)
     mdvsvm_add_jnd(${target})

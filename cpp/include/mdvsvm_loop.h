@@ -68,6 +68,45 @@ const uint32_t* mdvsvm_rdoq_weights(const mdvsvm_loop* loop, int slice_type, int
 void mdvsvm_rdoq_costs(const mdvsvm_loop* loop, const int16_t* coefficients,
                        const uint32_t* weights, ptrdiff_t stride, int shift, int64_t* costs);
 
+/* ---- The part "shapes": for a codec with rectangular blocks and several transforms, as AV1 ----
+ *
+ * All its weights follow from the two 8x8 lists, and hold `scale`. Sides are 4, 8, 16, 32 or 64. */
+
+enum { MDVSVM_DCT = 0, MDVSVM_ADST, MDVSVM_IDENTITY };
+
+typedef struct mdvsvm_shapes mdvsvm_shapes;
+
+/* As mdvsvm_loop_create. With null `settings`, every frequency has the weight 1. */
+mdvsvm_status mdvsvm_shapes_create(const mdvsvm_loop_settings* settings, int path,
+                                   mdvsvm_shapes** shapes);
+void mdvsvm_shapes_destroy(mdvsvm_shapes* shapes);
+
+/* The calls below do not check their arguments. */
+
+/* As mdvsvm_distortion_8 and _16, with each 8x8 part multiplied by its own entry of `factors`.
+ * `width` and `height` are any multiples of 4; unless both are of 8, the parts are 4x4. */
+uint64_t mdvsvm_mapped_distortion_8(const mdvsvm_shapes* shapes, int slice_type, int width,
+                                    int height, const float* factors, ptrdiff_t factor_stride,
+                                    const uint8_t* a, ptrdiff_t a_stride, const uint8_t* b,
+                                    ptrdiff_t b_stride);
+uint64_t mdvsvm_mapped_distortion_16(const mdvsvm_shapes* shapes, int slice_type, int width,
+                                     int height, const float* factors, ptrdiff_t factor_stride,
+                                     const int16_t* a, ptrdiff_t a_stride, const int16_t* b,
+                                     ptrdiff_t b_stride);
+
+/* For each coefficient of a transform, the distortion that an error of 1 in it alone has: by rows,
+ * and without the frequencies from 32 on. One side is at most four times the other, an ADST has at
+ * most 16 points, and the identity 32. The array belongs to `shapes`. */
+const float* mdvsvm_transform_weights(const mdvsvm_shapes* shapes, int slice_type, int width,
+                                      int height, int kind_across, int kind_down);
+
+/* errors[0] is the weighted sum of the squares of `given` less `kept`, and errors[1] that of `given`
+ * alone. A null `kept` is all zero. The three arrays have the same `stride`, and `width` is a
+ * multiple of 4. */
+void mdvsvm_coefficient_errors(const mdvsvm_shapes* shapes, const float* weights,
+                               const int32_t* given, const int32_t* kept, ptrdiff_t stride,
+                               int width, int height, float errors[2]);
+
 #ifdef __cplusplus
 }
 #endif

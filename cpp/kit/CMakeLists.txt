@@ -18,7 +18,7 @@ include(host/host.cmake)
 
 add_library(mdvsvm STATIC generated/exported.cpp)
 add_library(mdvsvm::mdvsvm ALIAS mdvsvm)
-mdvsvm_add_host(mdvsvm map loop suppression)
+mdvsvm_add_host(mdvsvm map loop shapes suppression)
 target_include_directories(mdvsvm PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
@@ -48,9 +48,11 @@ if(MDVSVM_PROGRAMS)
     add_test(NAME mdvsvm-${vector}
       COMMAND mdvsvm-check "${PROJECT_SOURCE_DIR}/tests/vectors/${vector}")
   endforeach()
-  add_executable(mdvsvm-check-loop tests/check_loop.cpp)
-  target_link_libraries(mdvsvm-check-loop PRIVATE mdvsvm)
-  add_test(NAME mdvsvm-loop COMMAND mdvsvm-check-loop)
+  foreach(part loop shapes)
+    add_executable(mdvsvm-check-${part} tests/check_${part}.cpp)
+    target_link_libraries(mdvsvm-check-${part} PRIVATE mdvsvm)
+    add_test(NAME mdvsvm-${part} COMMAND mdvsvm-check-${part})
+  endforeach()
 endif()
 
 if(MDVSVM_INSTALL)

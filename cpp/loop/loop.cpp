@@ -1,12 +1,12 @@
 // From in-loop settings to the tables that the kernels read.
 #include <algorithm>
-#include <cmath>
 #include <new>
 
 #include "config/config.h"
 #include "core/paths.h"
 #include "loop_jobs.h"
 #include "mdvsvm_loop.h"
+#include "weights.h"
 
 struct mdvsvm_loop {
   struct Slice {
@@ -23,9 +23,9 @@ struct mdvsvm_loop {
 namespace {
 
 using mdvsvm::SliceSettings;
+using mdvsvm::whole_weight;
 
 constexpr int kIntra = 0, kInter = 1;
-constexpr double kOne = 1 << MDVSVM_WEIGHT_BITS, kPi = 3.14159265358979323846;
 
 int list_side(int size_index) { return size_index == 0 ? 4 : 8; }
 
@@ -38,26 +38,11 @@ bool has_valid_lists(const mdvsvm_loop_settings& settings) {
   return true;
 }
 
-// Rounded, so that the last bit of the system's pow cannot change a stream.
-uint32_t whole_weight(double factor, int entry, double power) {
-  const double weight = factor * std::pow(16.0 / entry, 2 * power);
-  return static_cast<uint32_t>(std::clamp(std::floor(weight * kOne + 0.5), 1.0, 16 * kOne));
-}
-
-// The square of what scaled_dct multiplies the orthonormal DCT by.
-double transform_gain(int side, int frequency) {
-  return side * (frequency == 0 ? 1 : 1 + std::cos(kPi * frequency / side));
-}
-
-void fill_distortion(const uint8_t* list, int side, const SliceSettings& slice,
-                     float* weights) {
-  for (int v = 0; v < side; ++v) {
-    for (int u = 0; u < side; ++u) {
-      const double weight = whole_weight(slice.scale, list[v * side + u], slice.power) / kOne;
-      weights[u * side + v] =
-          static_cast<float>(weight / transform_gain(side, u) / transform_gain(side, v));
-    }
-  }
+void fill_distortion(const uint8_t* list, int side, const SliceSettings& slice, float* weights) {
+  const auto weight_at = [&](int place) {
+    return whole_weight(slice.scale, list[place], slice.power) / mdvsvm::kWeightOfOne;
+  };
+  mdvsvm::fill_distortion(side, weight_at, weights);
 }
 
 void fill_rdoq(const uint8_t* list, int dc, int size_index, const SliceSettings& slice,

@@ -17,6 +17,9 @@ struct Row<1> {
   static MDVSVM_INLINE Vector difference(const Sample* a, const Sample* b) {
     return static_cast<float>(*a - *b);
   }
+  static MDVSVM_INLINE Vector converted(const int32_t* values) {
+    return static_cast<float>(*values);
+  }
   static MDVSVM_INLINE void transpose(const Vector* from, Vector* to) { *to = *from; }
 };
 
@@ -46,6 +49,12 @@ struct Row<4> {
   }
 #endif
 
+  static MDVSVM_INLINE Vector converted(const int32_t* values) {
+    int32_t __attribute__((vector_size(16))) four;
+    std::memcpy(&four, values, sizeof four);
+    return __builtin_convertvector(four, Vector);
+  }
+
   static MDVSVM_INLINE void transpose(const Vector* from, Vector* to) {
     const auto low = [](Vector a, Vector b) { return Vector{a[0], b[0], a[1], b[1]}; };
     const auto high = [](Vector a, Vector b) { return Vector{a[2], b[2], a[3], b[3]}; };
@@ -73,6 +82,10 @@ struct Row<8> {
   template <class Sample>
   static MDVSVM_INLINE Vector difference(const Sample* a, const Sample* b) {
     return _mm256_cvtepi32_ps(_mm256_sub_epi32(widened(a), widened(b)));
+  }
+
+  static MDVSVM_INLINE Vector converted(const int32_t* values) {
+    return _mm256_cvtepi32_ps(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(values)));
   }
 
   static MDVSVM_INLINE void transpose(const Vector* from, Vector* to) {
