@@ -9,7 +9,10 @@ include(host/host.cmake)
 file(STRINGS parts.txt parts)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS parts.txt)
 
-add_library(mdvsvm-objects OBJECT)
+file(GLOB adapter CONFIGURE_DEPENDS encoders/*.cpp)
+add_library(mdvsvm-objects OBJECT ${adapter})
+# One program may load several encoders, each with a kit of its own.
+set_target_properties(mdvsvm-objects PROPERTIES CXX_VISIBILITY_PRESET hidden)
 mdvsvm_add_host(mdvsvm-objects ${parts})
 add_library(mdvsvm STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:mdvsvm-objects>)
 
@@ -22,4 +25,11 @@ function(mdvsvm_add_to)
       target_link_options(${target} PUBLIC ${link_options})
     endif()
   endforeach()
+endfunction()
+
+# Appends the C++ library to a list of linker flags, for the users of a static library in C.
+function(mdvsvm_append_runtime flags)
+  list(FILTER CMAKE_CXX_IMPLICIT_LINK_LIBRARIES INCLUDE REGEX "^(std)?c[+][+]$")
+  list(TRANSFORM CMAKE_CXX_IMPLICIT_LINK_LIBRARIES PREPEND -l)
+  set(${flags} ${${flags}} ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES} PARENT_SCOPE)
 endfunction()

@@ -149,7 +149,7 @@ def tune(
             "--start",
             "--profile",
             metavar="P",
-            help="Where to start. Default: tuned, or in-loop if the encoder takes it.",
+            help="Where to start. Default: tuned, or the encoder's own in-loop profile.",
         ),
     ] = None,
     holdout: shared.Holdout = None,

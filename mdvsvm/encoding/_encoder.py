@@ -33,6 +33,9 @@ class Abilities:
     bit_depths: tuple[int, ...] = (8, 10, 12)
     only_420: bool = False
     in_loop: bool = False
+    # Offsets weigh the errors of its decisions more than they move its QP, and of the lists only
+    # those of 8x8 count.
+    weighs_by_place: bool = False
     coding_units: bool = False  # an offset for each coding unit, by its own size
     suppression: bool = False  # of residuals, by JND thresholds
     equivalent_qp: bool = False
@@ -46,6 +49,7 @@ class Rival(NamedTuple):
     needs_crf: bool = False  # it means something only under the encoder's own rate control
     is_strongest: bool = False  # the one that `tune` must beat
     not_for: tuple[str, ...] = ()  # the rate controls and GOPs under which the encoder refuses it
+    bounds_chroma: bool = False  # `tune` may give up as much chroma as this rival does
 
     def serves(self, settings: EncoderSettings) -> bool:
         is_refused = {settings.rate_control, settings.gop_name} & set(self.not_for)
@@ -81,6 +85,7 @@ class Encoder(Protocol):
     codec: Codec
     abilities: Abilities
     default_profile: str = DEFAULT_PROFILE
+    in_loop_profile: str = "in-loop"  # where `tune` starts, if it takes in-loop settings
 
     def identity(self) -> str:
         """Changes whenever the same task could give another stream. Workers must agree on it."""

@@ -24,6 +24,7 @@ ENCODERS = {
     "x264": EncoderKind("H.264, in PyAV", f"{_BACKENDS}._x264:X264"),
     "svtav1": EncoderKind("AV1, in PyAV", f"{_BACKENDS}._svtav1:SvtAv1"),
     "x265:PATH": EncoderKind("built with integrate", f"{_BACKENDS}._x265_program:X265Program"),
+    "svtav1:PATH": EncoderKind("likewise", f"{_BACKENDS}._svtav1_program:SvtAv1Program"),
     "hm:PATH": EncoderKind("likewise", f"{_BACKENDS}._hm:Hm"),
     "xavs:PATH": EncoderKind("likewise, for AVS", f"{_BACKENDS}._xavs:Xavs"),
     _TEMPLATE: EncoderKind("a template for any program", f"{_BACKENDS}._template:load_template"),

@@ -11,7 +11,14 @@ from mdvsvm.encoding import open_encoder
 from mdvsvm.experiments import Setup, evaluate, tune
 from mdvsvm.experiments._engine import open_bench, strongest_rival
 from mdvsvm.experiments._engine._comparison import Comparison
-from mdvsvm.experiments._tune._objective import Costs, Objective, Score, batch_of, cases_of
+from mdvsvm.experiments._tune._objective import (
+    Costs,
+    Objective,
+    Score,
+    batch_of,
+    cases_of,
+    guards_against,
+)
 from mdvsvm.experiments._tune._offsets import OffsetFit
 from mdvsvm.experiments._tune._search import Search
 from mdvsvm.experiments._tune._space import dimensions, moved, offset_dimensions, with_offsets
@@ -161,6 +168,29 @@ def test_an_in_loop_search_keeps_further_from_chromas_guard():
 
     assert cost("ra", -2, False) == cost("ai", -5, True) == cost("ra", -9, True) == -1
     assert min(cost("ai", -2, True), cost("ra", -5, True)) > 0
+
+
+def test_in_svtav1_chroma_may_be_as_bad_as_the_rivals():
+    keys = ["mean", "vmaf_neg", "psnr_chroma", "ssim", "psnr"]
+    svtav1 = strongest_rival(open_encoder("svtav1").rivals("medium"))
+
+    def cost(rival, rivals_chroma, chroma):
+        means = pd.DataFrame([[-5, -2, rivals_chroma, -1, 6.0]], ["ra"], keys)
+        costs = Costs("mean", means, guards=guards_against(rival))
+        return costs.of(np.array([[-6, -5, chroma, -1, 6]]))
+
+    assert cost(svtav1, 9, 8) == cost(svtav1, -9, -1) == -1
+    assert min(cost(svtav1, 9, 12), cost(RIVAL, 9, 8)) > 0
+
+
+def test_where_offsets_act_as_weights_encodes_decide_their_terms():
+    start, names = load_profile("in-loop-svtav1"), dimensions(weighs_by_place=True)
+    assert not {"lists/4/level", "lists/dc"} & set(names)
+    assert not any("edge" in name for name in dimensions(weighs_by_place=True, use_classes=False))
+    for name in (name for name in names if name.startswith("offsets/")):
+        there, back = (moved(start, {name: step}).weight_array() for step in (1, -1))
+        assert (there != back).any()
+        assert (there + back) / 2 == pytest.approx(start.weight_array(), abs=1e-3)
 
 
 @pytest.mark.parametrize(("start", "is_taken"), [("contrast", True), ("tuned-v1", False)])

@@ -12,7 +12,7 @@ from mdvsvm.export._integration import _kit_folder
 from mdvsvm.export._integration._removal import without_edits
 from support import ROOT, STAND_INS, run
 
-VERSIONS = r"216|16\.20|(?<=XAVS_BUILD )1"
+VERSIONS = r"216|16\.20|(?<=XAVS_BUILD )1|(?<=VERSION 4\.)2"
 
 
 @pytest.fixture(params=HOSTS)
@@ -166,7 +166,7 @@ def test_every_text_that_a_release_inserted_is_known(tree):
     """When an edit's text changes, the old one belongs in its host's `retired`."""
     host = HOSTS[tree.name]
     samples = sorted((ROOT / "tests" / "stored").glob(f"*/integrated-{tree.name}.json"))
-    assert samples
+    assert samples or tree.name not in ("x265", "hm", "xavs")  # which 3a6dc1a has
     for sample in samples:
         for name, (stock, integrated) in json.loads(sample.read_text()).items():
             edits = (host.edits | host.build_edits)[name]
@@ -187,12 +187,12 @@ def test_a_version_that_lacks_a_place_is_refused_by_name_and_left_untouched(tree
     host, last = HOSTS[tree.name], tree / list(HOSTS[tree.name].edits)[-1]
     version = tree / host.version_file
     version.write_text(re.sub(VERSIONS, "146", version.read_text()))
-    last.write_text(re.sub("errorScale|scaleBits|cost2_table", "other", last.read_text()))
+    last.write_text(
+        re.sub("errorScale|scaleBits|cost2_table|spatial_full", "other", last.read_text())
+    )
     before = contents(tree, with_times=True)
     message = run("integrate", tree.name, tree, expect=1).stderr
-    assert {"x265": "x265 build 146", "hm": "HM 146", "xavs": "xavs build 146"}[
-        tree.name
-    ] in message
+    assert re.search(rf"{host.title} (build |4\.)?146 cannot", message)
     assert f"{last.name} has 0 place(s)" in message
     assert contents(tree, with_times=True) == before
 

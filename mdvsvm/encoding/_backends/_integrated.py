@@ -12,6 +12,7 @@ from pathlib import Path
 
 from mdvsvm.encoding._backends._annex_b import HEVC
 from mdvsvm.encoding._backends._program import file_digest, run_program, write_input
+from mdvsvm.encoding._codec import Codec
 from mdvsvm.encoding._encoder import Encoder, MappedFrames, Task
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.export import export_load, resolved_settings
@@ -26,7 +27,7 @@ _HELP_SECONDS = 30
 class IntegratedEncoder(Encoder):
     """It analyses the frames itself, so it is given the model and the profile, and no map."""
 
-    codec = HEVC
+    codec: Codec = HEVC
     kind: str  # as in `--encoder kind:PATH`
     input_suffix: str
     litters = False  # it writes files of its own where it is run
@@ -49,6 +50,13 @@ class IntegratedEncoder(Encoder):
     def own_files(self) -> list[Path]:
         """Besides the program, the files that decide what it does."""
         return []
+
+    def libraries_named(self, stem: str) -> list[Path]:
+        """A usual build leaves the encoder itself in a library, beside or near the program."""
+        folders = (self.program.parent, self.program.parent.parent / "lib")
+        names = (f"{stem}*.so*", f"{stem}*.dylib")
+        found = (path for folder in folders for name in names for path in folder.glob(name))
+        return sorted({path.resolve() for path in found if path.is_file()})
 
     def identity(self) -> str:
         files = [self.program, *self.own_files()]

@@ -60,7 +60,7 @@ class SvtAv1(LibraryEncoder):
 
     def start(self, context: av.VideoCodecContext, task: Task, stream: Path) -> None:
         flags = {"flags": f"+pass{task.pass_number}"} if task.pass_number else {}
-        statistics = _statistics_file(stream).read_bytes() if task.pass_number == 2 else None
+        statistics = statistics_file(stream).read_bytes() if task.pass_number == 2 else None
         with given_statistics(context, statistics):
             self._open_with(
                 context, svtav1_preset(task), self.parameters(task) | flags, early=flags
@@ -72,7 +72,7 @@ class SvtAv1(LibraryEncoder):
                 raise MdvsvmError(
                     "the SVT-AV1 in this PyAV makes no first pass: leave out --passes"
                 )
-            _statistics_file(stream).write_bytes(statistics)
+            statistics_file(stream).write_bytes(statistics)
 
     def rivals(self, preset: str) -> dict[str, Rival]:
         return svtav1_rivals()
@@ -133,11 +133,12 @@ def svtav1_rivals() -> dict[str, Rival]:
             (*matrices, ssim, boost, ("variance-boost-strength", "1")),
             is_strongest=True,
             not_for=not_for,
+            bounds_chroma=True,
         ),
     }
 
 
-def _statistics_file(stream: Path) -> Path:
+def statistics_file(stream: Path) -> Path:
     return stream.with_name("first-pass.log")
 
 

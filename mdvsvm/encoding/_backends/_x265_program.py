@@ -30,11 +30,7 @@ class X265Program(IntegratedEncoder):
         return f"x265 {found[1]}"
 
     def own_files(self) -> list[Path]:
-        """x265's usual build leaves the encoder itself in a library, beside or near the program."""
-        folders = (self.program.parent, self.program.parent.parent / "lib")
-        names = ("libx265*.so*", "libx265*.dylib")
-        found = (path for folder in folders for name in names for path in folder.glob(name))
-        return sorted({path.resolve() for path in found if path.is_file()})
+        return self.libraries_named("libx265")
 
     def options(self, task: Task) -> list[str]:
         if task.profile.has_map and "aq-mode" in task.settings.options:

@@ -22,6 +22,7 @@ class Contender:
     jnd_filter: str | None = None  # the model whose pre-filter the frames go through
     model: Model | None = None  # in place of the setup's, where several are compared
     model_name: str = ""  # with which `name` then ends
+    bounds_chroma: bool = False  # as in Rival
 
     @property
     def profile_name(self) -> str:
@@ -36,7 +37,8 @@ ANCHOR = Contender("none", Profile())
 
 
 def _as_contender(name: str, rival: Rival) -> Contender:
-    return Contender(name, Profile(name, lists=rival.lists), rival.options)
+    profile = Profile(name, lists=rival.lists)
+    return Contender(name, profile, rival.options, bounds_chroma=rival.bounds_chroma)
 
 
 def strongest_rival(rivals: dict[str, Rival]) -> Contender:

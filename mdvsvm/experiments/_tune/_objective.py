@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,6 +38,9 @@ GUARDS = {
     "psnr_chroma": Guard(lambda rivals: 0.0, 0.0, "chroma PSNR is worse than with no masking"),
     "ssim": Guard(lambda rivals: rivals + 1, 0.5, "SSIM is over a point behind the rival's"),
 }
+_CHROMA_AS_THE_RIVAL = Guard(
+    lambda rivals: max(rivals, 0.0), 0.0, "chroma PSNR is worse than the rival's and the anchor's"
+)
 # With RDOQ, chroma's BD-rate differs by many points between inputs, and most where frames are
 # predicted. It is also cheap to win back, so such a search stays well inside.
 _FURTHER_CHROMA_POINTS_IN_LOOP = {True: 4.0, False: 8.0}  # by whether all frames are intra
@@ -45,6 +48,10 @@ _PENALTY_PER_POINT = 0.8
 # Else a search will give away any amount of PSNR for the last tenth of a point.
 _PSNR_WEIGHT = 0.05
 UNSCORED_COST = 100.0
+
+
+def guards_against(rival: Contender) -> dict[str, Guard]:
+    return GUARDS | ({"psnr_chroma": _CHROMA_AS_THE_RIVAL} if rival.bounds_chroma else {})
 
 
 class Score(NamedTuple):
@@ -85,13 +92,14 @@ class Costs:
     metric: str
     rival: pd.DataFrame  # its mean BD-rates, with a row for each GOP
     is_in_loop: bool = False
+    guards: dict[str, Guard] = field(default_factory=GUARDS.copy)
 
     @cached_property
     def _arrays(self) -> tuple[Doubles, Doubles, Doubles]:
         keys = self.rival.columns
         weights = (keys == self.metric) + _PSNR_WEIGHT * (keys == "psnr")
         aims = self.rival * np.nan
-        for key, guard in GUARDS.items():
+        for key, guard in self.guards.items():
             aims[key] = self.rival[key].dropna().map(guard.limit) - guard.margin_points
         if self.is_in_loop:
             aims["psnr_chroma"] -= [
@@ -158,7 +166,7 @@ class Objective:
         if means.empty:
             causes = [*self.bench.failures.values(), *self.notes]
             raise MdvsvmError(f"there is nothing to tune on: {causes[0]}")
-        return Costs(self.metric, means, self.is_in_loop)
+        return Costs(self.metric, means, self.is_in_loop, guards_against(self.rival))
 
     @property
     def notes(self) -> list[str]:

@@ -33,6 +33,7 @@ from mdvsvm.profile import (
 )
 
 Steps = Mapping[str, float]
+_CELLS = [Cell(*pair) for pair in itertools.product(CLASS_NAMES, BLOCK_SIZES)]
 
 # Luma lists, in natural logarithms. Knots lie along u + v, which is 1 at the far corner.
 _KNOTS = (0.0, 0.14, 0.28, 0.5, 1.0)
@@ -43,6 +44,7 @@ _LIST_STEPS = {
     **{f"lists/{part}/slope": 0.2 for part in _LIST_PARTS},
     "lists/dc": 0.1,
 }
+_STEPS_OF_8X8_LISTS = [name for name in _LIST_STEPS if "knot" in name or "inter" in name]
 # For encodes in which every frame is intra, on top of those.
 _INTRA_ONLY_STEPS = {"lists/ai/level": 0.05, "lists/ai/slope": 0.2, "lists/ai/knot0": 0.06}
 # Offsets, in QP for each unit of a term, for one size, one class, or all blocks. The activity terms
@@ -63,6 +65,8 @@ _CLASS_STEPS = {
     "edge/slope": {"edge/mean_mdv": 0.4, "edge/constant": -1.0},
     "texture/slope": {"texture/mean_mdv": 0.4, "texture/constant": -1.0},
 }
+_SHARE_IN_ENCODES = 0.3  # of those steps, which all move at once where encodes decide them
+_FIRST_KNEE = 32.0
 _STRENGTH_STEP = 0.12  # of all the weights together, in natural logarithms
 # In-loop settings, in natural logarithms, for all slice types or for one.
 _LOOP_STEPS = {
@@ -83,13 +87,19 @@ _LOOP_PLACES = {f"loop/{p}/{name}" for p in ("all", *SLICE_TYPES) for name in ro
 
 
 def dimensions(
-    *, in_loop: bool = False, suppression: bool = False, intra_only: bool = False
+    *,
+    in_loop: bool = False,
+    suppression: bool = False,
+    intra_only: bool = False,
+    weighs_by_place: bool = False,
+    use_classes: bool = True,
 ) -> list[str]:
-    """Those that real encodes decide."""
+    """Those that real encodes decide. The table cannot predict offsets that act as weights."""
     _check_names(_LIST_STEPS | _INTRA_ONLY_STEPS | _LOOP_STEPS, _LIST_PLACES | _LOOP_PLACES)
     return [
-        *_LIST_STEPS,
+        *(_STEPS_OF_8X8_LISTS if weighs_by_place else _LIST_STEPS),
         "strength",
+        *(f"offsets/{name}" for name in offset_dimensions(use_classes) if weighs_by_place),
         *(_INTRA_ONLY_STEPS if intra_only else ()),
         *(_LOOP_STEPS if in_loop else ()),
         *(["suppression"] if suppression else ()),
@@ -103,7 +113,8 @@ def offset_dimensions(use_classes: bool) -> list[str]:
 
 def moved(start: Profile, steps: Steps) -> Profile:
     """Values are rounded as they will be stored, so that the file is what was measured."""
-    _check_names(steps, dimensions(in_loop=True, suppression=True, intra_only=True))
+    usual = dimensions(in_loop=True, suppression=True, intra_only=True)
+    _check_names(steps, dict.fromkeys([*usual, *dimensions(weighs_by_place=True)]))
     if not any(steps.values()):
         return start
     recipe = start.lists or ListRecipe("default")
@@ -117,7 +128,7 @@ def moved(start: Profile, steps: Steps) -> Profile:
         lists_for=lists_for,
         weights={
             cell: tuple(round(strength * weight, 3) for weight in weights)
-            for cell, weights in start.weights.items()
+            for cell, weights in _moved_weights(start, steps).items()
         },
         in_loop=start.in_loop and {k: _moved_slice(k, s, steps) for k, s in start.in_loop.items()},
         suppression=_moved_suppression(start.suppression, steps),
@@ -127,10 +138,14 @@ def moved(start: Profile, steps: Steps) -> Profile:
 def with_offsets(profile: Profile, knee: float, steps: Steps) -> Profile:
     """With these weights in place of its own."""
     _check_names(steps, offset_dimensions(use_classes=True))
-    cells = [Cell(*pair) for pair in itertools.product(CLASS_NAMES, BLOCK_SIZES)]
-    weights = {cell: _weights(cell, steps) for cell in cells}
+    weights = {cell: _weights(cell, steps) for cell in _CELLS}
     # Uncentred, a step in any weight would shift the whole frame's QP, and the curves apart.
     return replace(profile, weights=weights, mdv_knee=knee, centring=1.0)
+
+
+def with_first_offsets(profile: Profile) -> Profile:
+    """Some to begin with, for an encoder in which no table fits them."""
+    return with_offsets(replace(profile, group_size=8), _FIRST_KNEE, {"activity": 4})
 
 
 def with_loop_settings(profile: Profile) -> Profile:
@@ -191,6 +206,21 @@ def _moved_list(
     if key.size < 16:
         values[0, 0] = dc
     return ListShape(tuple(map(tuple, values.tolist())), dc=dc if key.size >= 16 else None)
+
+
+def _moved_weights(start: Profile, steps: Steps) -> dict[Cell, tuple[float, ...]]:
+    own = {
+        name.removeprefix("offsets/"): _SHARE_IN_ENCODES * step
+        for name, step in steps.items()
+        if name.startswith("offsets/")
+    }
+    if not own:
+        return start.weights
+    blank = (0.0,) * len(TERMS)
+    return {
+        cell: tuple(np.add(start.weights.get(cell, blank), _weights(cell, own)).tolist())
+        for cell in _CELLS
+    }
 
 
 def _weights(cell: Cell, steps: Steps) -> tuple[float, ...]:

@@ -32,15 +32,14 @@ from mdvsvm.experiments._engine import (
     with_origin,
     write_experiment,
 )
-from mdvsvm.experiments._tune._objective import GUARDS, Objective, cases_of
+from mdvsvm.experiments._tune._objective import Objective, cases_of, guards_against
 from mdvsvm.experiments._tune._offsets import OffsetFit
 from mdvsvm.experiments._tune._report import write_tune_report
 from mdvsvm.experiments._tune._search import MOST_STEP, Search
-from mdvsvm.experiments._tune._space import dimensions, with_loop_settings
+from mdvsvm.experiments._tune._space import dimensions, with_first_offsets, with_loop_settings
 from mdvsvm.metrics import SEARCHED_KEYS
 from mdvsvm.profile import Profile, load_profile
 
-_IN_LOOP_START = "in-loop"
 _HELD_OUT_EVERY = 4
 _LEAST_CROP_SIDE = 64
 
@@ -75,12 +74,15 @@ def tune(
     setup, folder = setup or Setup(), Path(output)
     _check_arguments(trials, metric, crop_side, step, share)
     refuse_overwriting(folder / "profile.json", [start])
-    if start is None and open_encoder(setup.encoder).abilities.in_loop:
-        start = _IN_LOOP_START
+    encoder = open_encoder(setup.encoder)
+    if start is None and encoder.abilities.in_loop:
+        start = encoder.in_loop_profile
     given_start = start
     start, (files, held_files) = load_profile(start), _split(inputs, holdout)
     if in_loop and start.in_loop is None:
         start = with_loop_settings(start)
+    if encoder.abilities.weighs_by_place and not start.has_map:
+        start = with_first_offsets(start)
 
     with open_bench(folder, setup, "slices", is_dry_run=dry_run) as bench:
         items, held = bench.reader.read(files, crop_side), bench.reader.read(held_files)
@@ -93,13 +95,15 @@ def tune(
             in_loop=has_loop,
             suppression=start.suppression is not None,
             intra_only=by_content and {gop for _, gop in cases} > {"ai"},
+            weighs_by_place=encoder.abilities.weighs_by_place,
+            use_classes=use_classes,
         )
         offsets = OffsetFit(bench, objective.cases, metric, use_classes)
-        takes_map = bool(bench.encoder.abilities.map_groups)
+        fits_map = encoder.abilities.map_groups and not encoder.abilities.weighs_by_place
         for_screens = {"screen": start.lists_for.get("screen")} if by_content else {}
         origin = replace(start, lists_for=for_screens)  # any crop could pass for a small still
         search = Search(
-            objective, origin, names, offsets if takes_map else None, trials, step, share, seed
+            objective, origin, names, offsets if fits_map else None, trials, step, share, seed
         )
         if dry_run:
             planned = search.planned_trials()
@@ -199,7 +203,7 @@ def _verdict(unseen: list[Comparison], metric: str, rival: Contender) -> dict[st
     text = f"On the held-out inputs the result is no better than the start ({-gain:+.2f} points)."
     if gain > 0:
         text = f"On the held-out inputs the result is {gain:.2f} points better than the start."
-    for each, (key, guard) in itertools.product(unseen, GUARDS.items()):
+    for each, (key, guard) in itertools.product(unseen, guards_against(rival).items()):
         found, rivals = each.averages[key][["found", rival.name]]
         if found > (limit := guard.limit(rivals)):
             text += f" In {each.gop}, its {guard.failure} ({found:+.2f} % against {limit:+.2f} %)."

@@ -54,7 +54,7 @@ class Host:
     title: str
     folder: str  # where the kit goes
     adapter: str  # how the names of its files in cpp/encoders begin
-    parts: tuple[str, ...]  # those of mdvsvm_host.h that it calls: map, loop, suppression
+    parts: tuple[str, ...]  # those of the kit that it calls: map, loop, shapes, suppression
     version_file: str
     version_pattern: str
     versions: dict[str, str]  # those that are tested: from what the pattern finds to their names

@@ -23,7 +23,7 @@ class Integration:
 
 
 def integrate(encoder: str, source_tree: StrPath, *, undo: bool = False) -> Integration:
-    """Add the kit and its calls to the source of "x265", "hm" or "xavs", or `undo` that.
+    """Add the kit and its calls to the source of one of `HOSTS`, or `undo` that.
 
     The tree changes all at once or not at all. What the user has changed in the kit or in an
     insertion is kept or saved, and named in a warning.

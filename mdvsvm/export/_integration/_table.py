@@ -1,7 +1,8 @@
 """The encoders that `integrate` knows."""
 
 from mdvsvm.export._integration._hm import HM
+from mdvsvm.export._integration._svtav1 import SVTAV1
 from mdvsvm.export._integration._x265 import X265
 from mdvsvm.export._integration._xavs import XAVS
 
-HOSTS = {"x265": X265, "hm": HM, "xavs": XAVS}
+HOSTS = {"x265": X265, "svtav1": SVTAV1, "hm": HM, "xavs": XAVS}
