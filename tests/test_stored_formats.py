@@ -11,7 +11,7 @@ from mdvsvm.dataset import open_dataset, read_labels
 from mdvsvm.encoding import open_encoder
 from mdvsvm.encoding._backends import _x264, _x265
 from mdvsvm.experiments import Setup, evaluate, load_results
-from mdvsvm.export import integrate
+from mdvsvm.export import HOSTS, integrate
 from support import ROOT, STAND_INS, moving_frames, run
 
 STORED = ROOT / "tests" / "stored" / "v1"
@@ -121,14 +121,12 @@ def test_a_tree_that_the_second_release_integrated_is_undone(tmp_path, is_renewe
     if is_renewed:
         old_kit = (tree / "source" / "mdvsvm" / "include" / "mdvsvm.h").read_bytes()
         assert b"MDVSVM_API_VERSION 2" in old_kit
-        # A real tree has these files too, which that release did not need its stand-in to have.
-        for name in (
-            "encoder/encoder.h",
-            "encoder/encoder.cpp",
-            "common/frame.h",
-            "common/slice.h",
-        ):
-            shutil.copy(STAND_INS / "x265" / "source" / name, tree / "source" / name)
+        # A real tree has more files and includes than that release needed in its stand-in.
+        for name in HOSTS["x265"].edits:
+            if not (tree / name).exists():
+                shutil.copy(STAND_INS / "x265" / name, tree / name)
+        with (tree / "source" / "encoder" / "api.cpp").open("a") as source:
+            source.write('#include "param.h"\n')
         integrate("x265", tree)
         assert not (tree / "source" / "mdvsvm" / "encoders" / "masks.h").exists()
         renewed = (tree / "source" / "mdvsvm" / "include" / "mdvsvm.h").read_bytes()

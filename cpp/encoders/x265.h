@@ -1,7 +1,7 @@
 /* The adapter for x265. `mdvsvm integrate x265` adds a call of each macro to x265's source, and the
  * member `m_mdvsvm` to three of its inner classes: Encoder holds the host, a Frame takes it to the
  * look-ahead, and a Slice has its Decisions. The templates take x265's own types, so this includes
- * none of its headers. C++98, as x265 is. */
+ * none of its headers. C++98, as x265 is. x265_options.h settles x265's options. */
 #ifndef MDVSVM_X265_H
 #define MDVSVM_X265_H
 
@@ -12,33 +12,10 @@
 
 namespace mdvsvm {
 
-/* The side of an entry of quantOffsets. x265 can read past the end of a map of finer groups. */
-enum { kX265Cell = 16 };
-
-/* After x265 has settled its options, so that a map works under its own --qp too. */
-template <class Param, class Parse>
-bool configure_x265(HeldHost& host, Param& param, Parse parse) {
-  const unsigned takes = MDVSVM_USES_LISTS | MDVSVM_USES_MAP | MDVSVM_USES_LOOP | MDVSVM_USES_RDOQ |
-                         MDVSVM_USES_SUPPRESSION | MDVSVM_USES_JND_DISTORTION;
-  if (mdvsvm_host_open("x265", 0, takes, 0, 0, &host.held) != MDVSVM_OK) return false;
-  if (!host) return true;
-  if (param.bLossless) {
-    mdvsvm_host_log(host, MDVSVM_LOG_ERROR, "a lossless encode takes no masks: unset MDVSVM_LOAD");
-    return false;
-  }
-  const char* const lists = mdvsvm_bundle_lists_path(mdvsvm_host_bundle(host));
-  if (lists && parse(&param, "scaling-list", lists) != 0) return false;
-  if (mdvsvm_host_uses(host, MDVSVM_USES_RDOQ) && !param.rdoqLevel) param.rdoqLevel = 2;
-  if (const int group_size = mdvsvm_host_group_size(host)) {
-    /* A map is applied only while adaptive quantisation is on, so it is on but has no strength. */
-    param.rc.aqMode = 1;
-    param.rc.aqStrength = 0.0001;
-    param.rc.hevcAq = 0;
-    const int least = std::max<int>(kX265Cell, param.minCUSize);
-    param.rc.qgSize = std::min<int>(std::max(group_size, least), param.maxCUSize);
-  }
-  return true;
-}
+struct X265Masks : HeldHost {
+  X265Masks() : warned(0) {}
+  unsigned warned; /* a bit for each warning, since zones and changes would repeat it */
+};
 
 template <class Picture>
 mdvsvm_plane x265_luma(const Picture& picture, int bit_depth) {
@@ -48,16 +25,17 @@ mdvsvm_plane x265_luma(const Picture& picture, int bit_depth) {
   return luma;
 }
 
-/* The map, on top of any offsets that the caller of x265 gave. */
+/* The map, on top of any offsets that the caller of x265 gave, and on their grid. */
 class X265Offsets {
  public:
-  X265Offsets(mdvsvm_host* host, const mdvsvm_plane& luma, float*& offsets) {
+  X265Offsets(mdvsvm_host* host, const mdvsvm_plane& luma, int group_size, float*& offsets) {
     if (!mdvsvm_host_uses(host, MDVSVM_USES_MAP)) return;
-    const size_t columns = (luma.width - 1) / kX265Cell + 1;
-    values_.resize(columns * ((luma.height - 1) / kX265Cell + 1));
+    const int cell = group_size == 8 ? 8 : 16;
+    const size_t columns = (luma.width - 1) / cell + 1;
+    values_.resize(columns * ((luma.height - 1) / cell + 1));
     if (offsets) std::copy(offsets, offsets + values_.size(), values_.begin());
     offsets = &values_[0];
-    mdvsvm_host_require(mdvsvm_host_add_offsets(host, &luma, kX265Cell, offsets));
+    mdvsvm_host_require(mdvsvm_host_add_offsets(host, &luma, cell, offsets));
   }
 
  private:
@@ -112,18 +90,30 @@ const uint32_t* x265_weights(const Slice* slice, bool is_intra, bool is_luma, in
   return slice->m_mdvsvm.rdoq_weights(slice->m_sliceType, is_intra, is_luma, size);
 }
 
-inline int64_t weighted_cost(int64_t cost, const uint32_t* weights, uint32_t place) {
-  return weights ? cost * weights[place] >> MDVSVM_WEIGHT_BITS : cost;
+/* At 12 bits, x265 shifts squared errors further than the kernel does, and so far that a product
+ * with a weight would pass 64 bits. There the weight's fraction comes off first, which is exact. */
+enum { kMostKernelShift = 16 };
+
+inline int64_t weighted_cost(int64_t cost, const uint32_t* weights, uint32_t place, int shift) {
+  if (!weights) return cost;
+  if (shift > kMostKernelShift) return (cost >> MDVSVM_WEIGHT_BITS) * weights[place];
+  return cost * weights[place] >> MDVSVM_WEIGHT_BITS;
+}
+
+inline void x265_rdoq_costs(const mdvsvm_loop* loop, const int16_t* group, const uint32_t* weights,
+                            ptrdiff_t stride, int shift, int64_t* costs) {
+  mdvsvm_rdoq_costs(loop, group, weights, stride, std::min<int>(shift, kMostKernelShift), costs);
+  for (int i = 0; shift > kMostKernelShift && i < 16; ++i) {
+    costs[i / 4 * stride + i % 4] <<= shift - kMostKernelShift;
+  }
 }
 
 }  // namespace mdvsvm
 
-#define MDVSVM_X265_CONFIGURE(encoder, param) \
-  mdvsvm::configure_x265((encoder)->m_mdvsvm, *(param), PARAM_NS::x265_param_parse)
 #define MDVSVM_X265_ADD_FRAME(frame) (frame).m_mdvsvm = m_mdvsvm
-#define MDVSVM_X265_OFFSETS(frame, offsets)   \
-  const mdvsvm::X265Offsets mdvsvm_offsets(   \
-      (frame)->m_mdvsvm, mdvsvm::x265_luma(*(frame)->m_fencPic, X265_DEPTH), offsets)
+#define MDVSVM_X265_OFFSETS(frame, offsets) \
+  const mdvsvm::X265Offsets mdvsvm_offsets( \
+      (frame)->m_mdvsvm, mdvsvm::x265_luma(*(frame)->m_fencPic, X265_DEPTH), param->rc.qgSize, offsets)
 #define MDVSVM_X265_START_FRAME(frame, slice) \
   mdvsvm::HeldSuppressor mdvsvm_thresholds;   \
   mdvsvm::start_x265_frame(m_top->m_mdvsvm, mdvsvm_thresholds, *(frame), *(slice), *m_param, X265_DEPTH)
@@ -146,11 +136,11 @@ inline int64_t weighted_cost(int64_t cost, const uint32_t* weights, uint32_t pla
 #define MDVSVM_X265_RDOQ_WEIGHTS         \
   const uint32_t* const mdvsvm_weights = \
       mdvsvm::x265_weights(cu.m_slice, cu.isIntra(absPartIdx), ttype == TEXT_LUMA, 1 << log2TrSize)
-#define MDVSVM_X265_RDOQ_GROUP(corner)                                    \
-  if (mdvsvm_weights)                                                     \
-  mdvsvm_rdoq_costs(cu.m_slice->m_mdvsvm.loop, m_resiDctCoeff + (corner), \
-                    mdvsvm_weights + (corner), trSize, scaleBits, costUncoded + (corner))
+#define MDVSVM_X265_RDOQ_GROUP(corner)                                          \
+  if (mdvsvm_weights)                                                           \
+  mdvsvm::x265_rdoq_costs(cu.m_slice->m_mdvsvm.loop, m_resiDctCoeff + (corner), \
+                          mdvsvm_weights + (corner), trSize, scaleBits, costUncoded + (corner))
 #define MDVSVM_X265_UNLESS_WEIGHTED if (!mdvsvm_weights)
-#define MDVSVM_X265_WEIGHTED(cost) mdvsvm::weighted_cost(cost, mdvsvm_weights, blkPos)
+#define MDVSVM_X265_WEIGHTED(cost) mdvsvm::weighted_cost(cost, mdvsvm_weights, blkPos, scaleBits)
 
 #endif

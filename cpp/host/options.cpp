@@ -107,3 +107,19 @@ mdvsvm_status mdvsvm_host_apply_options(const mdvsvm_host* host,
     }
   });
 }
+
+int mdvsvm_host_follows(const mdvsvm_host* host, const char* first_pass, int takes_offsets) {
+  using mdvsvm::Text;
+  constexpr Text kKey = " " MDVSVM_OPTION "=", kNone = "no masks";
+  const Text all = first_pass ? first_pass : "", ours = host ? Text(host->label) : kNone;
+  const size_t found = all.find(kKey);
+  Text rest = found == Text::npos ? "" : all.substr(found + kKey.size(), 60);
+  const Text theirs = rest.empty() ? kNone : mdvsvm::take_until(rest, " \r\n");
+  const auto checksum = [](Text label) { return label.substr(label.find(':') + 1); };
+  if (checksum(theirs) == checksum(ours)) return 1;
+  const bool loses_map = takes_offsets && mdvsvm_host_uses(host, MDVSVM_USES_MAP);
+  mdvsvm_host_log(host, loses_map ? MDVSVM_LOG_ERROR : MDVSVM_LOG_WARNING,
+                  "the first pass had %.*s, and this one has %s: give both the same folder",
+                  static_cast<int>(theirs.size()), theirs.data(), ours.data());
+  return !loses_map;
+}

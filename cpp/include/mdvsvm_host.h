@@ -56,6 +56,11 @@ const mdvsvm_bundle* mdvsvm_host_bundle(const mdvsvm_host* host);
  * settings. Null for a null host. */
 const char* mdvsvm_host_label(const mdvsvm_host* host);
 
+/* For a second pass. `first_pass` is the first one's settings text, with any " mdvsvm=LABEL". Other
+ * masks than the host's, which may be null, get a warning. If `takes_offsets` says that this pass
+ * reads its offsets from the first one, and the map would be lost, that is an error, and it gives 0. */
+int mdvsvm_host_follows(const mdvsvm_host* host, const char* first_pass, int takes_offsets);
+
 /* A message of the adapter's own, formatted as by printf. */
 void mdvsvm_host_log(const mdvsvm_host* host, int level, const char* format, ...);
 

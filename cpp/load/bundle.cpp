@@ -27,6 +27,7 @@ namespace {
 
 constexpr uintmax_t kLargestGraph = INT32_MAX;  // Protocol Buffers' own limit
 constexpr uintmax_t kLargestText = 4 << 20;
+constexpr char kOptionsFile[] = "encoder_options.txt";
 
 std::string read_file(const std::string& path, uintmax_t most_bytes) {
   std::error_code error;
@@ -70,7 +71,11 @@ void read_folder(const std::filesystem::path& folder, mdvsvm_bundle& bundle, Bla
     blame = {(folder / name).string(), status};
     return read_file(blame.path, most_bytes);
   };
-  bundle.settings = read_settings(read("mdvsvm-load.txt", kLargestText, MDVSVM_BAD_PROFILE));
+  const std::string settings = read("mdvsvm-load.txt", kLargestText, MDVSVM_BAD_PROFILE);
+  bundle.settings = read_settings(settings);
+  if (std::error_code error; std::filesystem::exists(folder / kOptionsFile, error)) {
+    bundle.settings = read_settings(settings, read(kOptionsFile, kLargestText, MDVSVM_BAD_PROFILE));
+  }
   if (bundle.settings.has_lists) {
     bundle.lists = read("scaling_lists.txt", kLargestText, MDVSVM_BAD_PROFILE);
     bundle.parsed_lists = read_lists(bundle.lists);

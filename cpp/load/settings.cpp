@@ -134,7 +134,7 @@ class Reader {
 
 }  // namespace
 
-LoadSettings read_settings(std::string_view text) try {
+LoadSettings read_settings(std::string_view text, std::string_view further) try {
   text = without_byte_order_mark(text);
   check_version(take_line(text));
   LoadSettings settings;
@@ -144,6 +144,9 @@ LoadSettings read_settings(std::string_view text) try {
     reader.read_line(line);
   }
   if (text.find_first_not_of(" \t\r\n") != text.npos) throw BadFile("goes on after 'end'");
+  for (further = without_byte_order_mark(further); !further.empty();) {
+    reader.read_line(take_line(further));
+  }
   reader.finish();
   return settings;
 } catch (const BadSetting& fault) {

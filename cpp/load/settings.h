@@ -19,6 +19,6 @@ struct LoadSettings {
 };
 
 // Throws BadFile.
-LoadSettings read_settings(std::string_view text);
+LoadSettings read_settings(std::string_view text, std::string_view further_lines = {});
 
 }  // namespace mdvsvm

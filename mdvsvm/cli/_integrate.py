@@ -16,8 +16,9 @@ def integrate(
 ) -> None:
     """Put mdvsvm into an encoder's source, which you then build as usual.
 
-    The built encoder applies the folder that `mdvsvm export --load` writes, when the environment
-    variable MDVSVM_LOAD names it. Without that variable it is the stock encoder.
+    The built encoder applies the folder that `mdvsvm export --load` writes, when its option
+    --mdvsvm (not in HM and xavs) or the variable MDVSVM_LOAD names it. With neither, it is the
+    stock encoder.
 
     \b
     Example:

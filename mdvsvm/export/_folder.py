@@ -1,6 +1,6 @@
 """What a kit and a load folder have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
@@ -40,9 +40,11 @@ def write_profile(folder: Path, profile: Profile, intra_only: bool = False) -> s
 
 
 @contextmanager
-def replacing_export(folder: StrPath, marker: str, profile_source: object) -> Iterator[Path]:
+def replacing_export(
+    folder: StrPath, marker: str, profile_source: object, optional: Iterable[str] = ()
+) -> Iterator[Path]:
     """Yield a folder to fill, which then becomes `folder` or updates an earlier export there."""
-    with atomic_folder(folder, marker, obsolete=[_LIST_FILE]) as staging:
+    with atomic_folder(folder, marker, obsolete=[_LIST_FILE, *optional]) as staging:
         yield staging
         for new in staging.rglob("*"):
             old = Path(folder, new.relative_to(staging))

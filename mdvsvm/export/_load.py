@@ -1,6 +1,7 @@
 """The folder that the C++ library reads at run time, with mdvsvm_load."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from mdvsvm._base import StrPath
@@ -14,10 +15,12 @@ from mdvsvm.export._folder import (
 )
 from mdvsvm.export._settings import fixed_arrays, later_settings, one_line, setting_lines
 from mdvsvm.model import Model, load_model
-from mdvsvm.profile import Profile, load_profile
+from mdvsvm.profile import EncoderOptions, Profile, load_profile
 
 FORMAT_VERSION = 1
 _SETTINGS = "mdvsvm-load.txt"
+# Apart, because a kit that predates them refuses their lines, and works as before without them.
+_OPTIONS = "encoder_options.txt"
 
 
 def export_load(
@@ -34,12 +37,16 @@ def export_load(
     """
     loaded_model, loaded_profile = load_model(model), load_profile(profile)
     _refuse_newer(Path(folder))
-    with replacing_export(folder, _SETTINGS, profile) as staging:
+    with replacing_export(folder, _SETTINGS, profile, [_OPTIONS]) as staging:
         write_origin(staging, loaded_model, loaded_profile)
         write_model(staging, loaded_model)
         write_profile(staging, loaded_profile, intra_only)
-        text = _settings_text(loaded_model, loaded_profile)
+        bare = replace(loaded_profile, encoder_options=EncoderOptions())
+        text = _settings_text(loaded_model, bare)
         (staging / _SETTINGS).write_bytes(text.encode(errors="replace"))
+        options = later_settings(Profile(encoder_options=loaded_profile.encoder_options), ())
+        if text := "".join(f"{line}\n" for line in setting_lines(options)):
+            (staging / _OPTIONS).write_bytes(text.encode(errors="replace"))
     return Path(folder)
 
 

@@ -50,15 +50,6 @@ def build(folder, *command):
 
 
 @pytest.fixture(scope="module")
-def x265(tmp_path_factory):
-    tree = shutil.copytree(STAND_INS / "x265", tmp_path_factory.mktemp("tree") / "x265")
-    integrate("x265", tree)
-    build(tree, "cmake", "-S", "source", "-B", "build")
-    build(tree, "cmake", "--build", "build", "--parallel", "2")
-    return tree / "build" / "stand-in"
-
-
-@pytest.fixture(scope="module")
 def hm(tmp_path_factory):
     tree = shutil.copytree(STAND_INS / "hm", tmp_path_factory.mktemp("tree") / "hm")
     integrate("hm", tree)
@@ -146,13 +137,13 @@ def test_hm_gets_offsets_for_each_ctu_or_coding_unit(hm, tmp_path):
 
 
 def test_what_cannot_be_honoured_stops_the_encoder(x265, hm, tmp_path):
-    for program in (x265, hm):
+    for program, status in ((x265, 2), (hm, 1)):
         done = run_with(program, tmp_path / "gone")
-        assert (done.returncode, b"mdvsvm [error]: " in done.stderr) == (1, True)
+        assert (done.returncode, b"mdvsvm [error]: " in done.stderr) == (status, True)
         assert b"gone" in done.stderr
     export_load(tmp_path / "a", profile=replace(PAPER, offsets_by_coding_unit=True))
     done = run_with(x265, tmp_path / "a")
-    assert (done.returncode, b"no offsets for each coding unit" in done.stderr) == (1, True)
+    assert (done.returncode, b"no offsets for each coding unit" in done.stderr) == (2, True)
 
 
 def rounded(values):
@@ -216,7 +207,7 @@ def refusal(program, folder, profile=None, *arguments):
     if profile:
         export_load(folder, profile=profile)
     done = run_with(program, folder, *arguments)
-    assert done.returncode == 1
+    assert done.returncode == (2 if "x265" in program.parts else 1)
     return done.stderr.decode().partition("mdvsvm [error]: ")[2]
 
 
@@ -265,10 +256,9 @@ def test_open_encoders_keep_their_own_masks(x265, tmp_path):
     ]
 
     def output(first, *others):
-        lines = run_with(
-            x265, first, *(f"MDVSVM_LOAD={each}" for each in others)
-        ).stdout.splitlines()
-        return [line for line in lines if not line.startswith(b"scaling-list")]
+        further = (word for each in others for word in ("next", f"MDVSVM_LOAD={each}"))
+        lines = run_with(x265, first, *further).stdout.splitlines()
+        return [line for line in lines if not line.startswith(b"first-pass")]
 
     alone = [output(folder) for folder in folders]
     assert len(set(map(tuple, alone))) == 3

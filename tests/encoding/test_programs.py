@@ -1,14 +1,24 @@
 """`x265:PATH` and `hm:PATH`, as far as a stock program shows. tests/real_builds has the rest."""
 
 import shutil
+from dataclasses import replace
 
 import av
 import pytest
 
-from mdvsvm import MdvsvmError
-from mdvsvm.encoding import EncoderSettings, encode, open_encoder, parse_options
+from mdvsvm import MdvsvmError, load_profile
+from mdvsvm.encoding import (
+    EncoderSettings,
+    Task,
+    encode,
+    open_encoder,
+    parse_options,
+    with_profile_options,
+)
 from mdvsvm.experiments import Setup, evaluate, load_results
+from mdvsvm.media import open_clip
 from mdvsvm.metrics import compare
+from mdvsvm.profile import EncoderOptions
 from support import SAMPLES, moving_frames, write_y4m
 from support.experiments import make_clips
 
@@ -59,3 +69,18 @@ def test_a_program_without_mdvsvm_is_found_out(tmp_path):
 def test_another_program_is_refused(choice, message):
     with pytest.raises(MdvsvmError, match=message):
         open_encoder(choice)
+
+
+def test_the_options_that_in_loop_carries_leave_its_stored_keys_alone(tmp_path):
+    encoder, carrying = open_encoder("x265:x265"), load_profile("in-loop")
+    bare = replace(carrying, encoder_options=EncoderOptions())
+    with open_clip(write_y4m(tmp_path / "in.y4m", moving_frames())) as clip:
+        settings = EncoderSettings(crf=26)
+        tasks = (
+            Task(clip.format, with_profile_options(settings, each, encoder), each, 1)
+            for each in (carrying, bare)
+        )
+        assert carrying != bare and encoder.recipe(next(tasks)) == encoder.recipe(next(tasks))
+    settings = EncoderSettings(crf=26, encoder_options=(("mdvsvm", "masks"),))
+    with pytest.raises(MdvsvmError, match="its masks by --profile"):
+        encode(tmp_path / "in.y4m", tmp_path / "a.hevc", settings, encoder="x265:x265")

@@ -206,7 +206,7 @@ def test_an_untested_version_with_all_the_places_gets_a_warning(tree):
 
 def test_another_tree_and_a_folder_in_the_way_are_refused(tree):
     other = next(name for name in HOSTS if name != tree.name)
-    with pytest.raises(MdvsvmError, match=r"is not \w+'s source"):
+    with pytest.raises(MdvsvmError, match=r"is not [\w-]+'s source"):
         integrate(other, tree)
     with pytest.raises(MdvsvmError, match="'vvenc' cannot be integrated"):
         integrate("vvenc", tree)

@@ -1,6 +1,7 @@
 """Running a stand-in, and reading what it prints."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -18,13 +19,15 @@ def run_with(program, folder, *arguments):
     )
 
 
-def shown(program, folder=None, profile=None):
+def shown(program, folder=None, profile=None, *arguments):
     if profile:
         export_load(folder, profile=profile)
-    done = run_with(program, folder)
+    done = run_with(program, folder, *arguments)
     assert done.returncode == 0, done.stderr
     assert done.stderr.startswith(b"mdvsvm [info]") if folder else not done.stderr
     lines = dict(line.partition(" ")[::2] for line in done.stdout.decode().splitlines())
     lists = lines.pop("scaling-list", None)
+    texts = {name: lines.pop(name, None) for name in ("settings", "first-pass")}
+    texts["warnings"] = re.findall(r"\[warning\]: (.*)", done.stderr.decode())
     numbers = {name: [float(word) for word in text.split()] for name, text in lines.items()}
-    return numbers | {"lists": lists and Path(lists).read_text()}
+    return numbers | texts | {"lists": lists and Path(lists).read_text()}

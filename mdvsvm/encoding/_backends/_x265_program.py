@@ -10,6 +10,7 @@ from mdvsvm.encoding._encoder import Rival, Task
 from mdvsvm.encoding._settings import is_off
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.media import ColourTags
+from mdvsvm.profile import EncoderOptions
 
 
 class X265Program(IntegratedEncoder):
@@ -32,7 +33,14 @@ class X265Program(IntegratedEncoder):
     def own_files(self) -> list[Path]:
         return self.libraries_named("libx265")
 
+    def recipe(self, task: Task) -> dict[str, object]:
+        """The profile's options are among the task's, and count only there."""
+        bare = replace(task.profile, encoder_options=EncoderOptions())
+        return super().recipe(replace(task, profile=bare))
+
     def options(self, task: Task) -> list[str]:
+        if "mdvsvm" in task.settings.options:
+            raise MdvsvmError(f"{self.name} is given its masks by --profile, not by mdvsvm=")
         if task.profile.has_map and "aq-mode" in task.settings.options:
             raise MdvsvmError(f"in {self.name} the profile's map takes the place of aq-mode")
         parameters = {"preset": task.settings.preset, "output-depth": str(task.video.bit_depth)}

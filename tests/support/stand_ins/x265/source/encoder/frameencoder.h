@@ -3,6 +3,6 @@
 struct FrameEncoder {
   Encoder* m_top;
   Frame* m_frame;
-  const Param* m_param;
+  const x265_param* m_param;
   void compressFrame();
 };
