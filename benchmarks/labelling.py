@@ -17,7 +17,8 @@ from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import photo
-from support.labelling import Server, chromium
+from support.browsers import chromium
+from support.server import Server
 
 SECONDS_BETWEEN_KEYS = 0.1
 # From the key's own time stamp to the first task after the frame that shows another block.

@@ -1,6 +1,7 @@
 // Small helpers. Text only ever enters the page as text, never as markup.
 
 const NOTICE_MILLISECONDS = 2500;
+const WARNING_MILLISECONDS = 6000;
 let noticeTimer;
 
 export const byId = (id) => document.getElementById(id);
@@ -12,11 +13,14 @@ export function make(tag, properties = {}, ...children) {
   return element;
 }
 
-/** Shows a line for a moment; an empty one clears it. */
-export function notice(text) {
-  byId("notice").textContent = text;
+/** Shows a line for a moment. An empty one clears it, but a warning outlasts the next key. */
+export function notice(text, isWarning = false) {
+  const line = byId("notice");
+  if (!text && line.className) return;
+  const show = (content, className) => Object.assign(line, { textContent: content, className });
+  show(text, isWarning ? "warning" : "");
   clearTimeout(noticeTimer);
-  if (text) noticeTimer = setTimeout(notice, NOTICE_MILLISECONDS, "");
+  noticeTimer = setTimeout(show, isWarning ? WARNING_MILLISECONDS : NOTICE_MILLISECONDS, "", "");
 }
 
 /** Marks the one button whose data attribute has this value. */

@@ -4,11 +4,13 @@ import { call, openSession } from "./api.js";
 import { byId, markPressed, notice } from "./dom.js";
 import { GridView } from "./grid.js";
 import { fillGuide } from "./guide.js";
+import { listenToKeys } from "./keys.js";
 import { Outbox } from "./outbox.js";
 import { ReviewView } from "./review.js";
+import { showFailedStart, showSaving } from "./saving.js";
 import { SingleView } from "./single.js";
-import { showNothingLeft, showProgress, showSaving, showTrouble } from "./status.js";
-import { setAddress, signIn, signOut } from "./welcome.js";
+import { showNothingLeft, showProgress } from "./status.js";
+import { setAddress, signIn } from "./welcome.js";
 import { Work } from "./work.js";
 
 const LABEL_KEYS = { 1: "plain", 2: "edge", 3: "texture", s: "skip" };
@@ -19,14 +21,16 @@ class Page {
   #work;
   #views;
   #viewName;
+  #trainCommand;
 
-  constructor(outbox, work) {
+  constructor(labeller, outbox, work, trainCommand) {
+    this.#trainCommand = trainCommand;
     this.#outbox = outbox;
     this.#work = work;
     this.#views = {
       single: new SingleView(work),
       grid: new GridView(work),
-      review: new ReviewView(outbox),
+      review: new ReviewView(labeller, outbox),
       guide: {},
     };
     work.addEventListener("change", () => this.#render());
@@ -40,6 +44,7 @@ class Page {
     for (const part of document.querySelectorAll("[data-for]")) {
       part.hidden = !part.dataset.for.split(" ").includes(this.#viewName);
     }
+    document.querySelector("main").focus(); // so that PageDown scrolls it
     this.#views[this.#viewName].enter?.();
     this.#render();
   }
@@ -50,48 +55,29 @@ class Page {
     if (key in VIEW_KEYS) return () => this.open(VIEW_KEYS[key]);
     if (view.label && key in LABEL_KEYS) return () => view.label(LABEL_KEYS[key]);
     if (view.undo && key === "z") return () => view.undo();
+    if (view.redo && key === "redo") return () => view.redo();
     return view.keys?.[key];
   }
 
   #render() {
     const view = this.#views[this.#viewName];
-    view.render?.();
-    if ("isEmpty" in view) {
-      byId(this.#viewName).hidden = view.isEmpty;
-      byId("nothing-left").hidden = !view.isEmpty;
-    }
+    const showEmpty = (isEmpty) => {
+      if (!("isEmpty" in view)) return;
+      byId(this.#viewName).hidden = isEmpty;
+      byId("nothing-left").hidden = !isEmpty;
+    };
     this.#renderStatus();
+    showEmpty(false); // the grid measures its room
+    view.render?.();
+    showEmpty(view.isEmpty);
   }
 
   #renderStatus() {
+    const { pending, reply } = this.#outbox;
     showSaving(this.#outbox);
-    showProgress(this.#outbox.progress, this.#work);
-    showNothingLeft(this.#outbox.progress, this.#work);
+    showProgress(reply?.progress ?? [], this.#work);
+    showNothingLeft(reply?.progress ?? [], this.#work, !pending.length, this.#trainCommand);
   }
-}
-
-function listen(page) {
-  const perform = (action) => {
-    notice("");
-    action();
-  };
-  addEventListener("keydown", (event) => {
-    // Digits go by their place, since French keyboards need Shift for them.
-    const key = event.code.match(/^(?:Digit|Numpad)([123])$/)?.[1] ?? event.key.toLowerCase();
-    const isBrowsers = event.altKey || ((event.ctrlKey || event.metaKey) && key !== "z");
-    const action = page.action(key);
-    if (!action || isBrowsers || (key === "enter" && event.target.closest("button"))) return;
-    event.preventDefault();
-    // A key held a moment too long must not label blocks unseen.
-    if (!event.repeat || key.startsWith("arrow")) perform(action);
-  });
-  // A clicked button must not keep the focus, or Enter would press it again.
-  addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
-  for (const button of byId("keys").children) {
-    button.onclick = () => perform(page.action(button.dataset.key));
-  }
-  for (const button of byId("tabs").children) button.onclick = () => page.open(button.dataset.view);
-  byId("labeller").onclick = signOut;
 }
 
 async function start() {
@@ -100,21 +86,26 @@ async function start() {
   byId("dataset-name").textContent = session.name;
   await fillGuide(session.examples);
 
-  let { name, kind, recent } = await signIn(session);
+  let { name, recent } = await signIn(session.labeller, session.labellers);
   const outbox = new Outbox(session.dataset, name);
+  outbox.addEventListener("change", () => {
+    const unknown = !outbox.trouble && outbox.reply?.unknownBlocks;
+    if (unknown) notice(`Left out ${unknown} label(s) of blocks no longer in the data set.`, true);
+  });
+  outbox.addEventListener("conflict", ({ detail: { question, label, by } }) => {
+    const who = by === question.labeller ? "another tab" : by;
+    notice(`Not saved: ${who} has already set that block to “${label}”`, true);
+  });
   const hadUnsaved = outbox.pending.length > 0;
   await outbox.send();
   if (hadUnsaved) ({ recent } = await call("resume", { labeller: name }));
   const work = new Work(name, outbox, recent);
-  const page = new Page(outbox, work);
-  byId("labeller").textContent = kind === "model" ? `${name} (model)` : name;
-  byId("labeller").hidden = byId("tabs").hidden = false;
+  const page = new Page(name, outbox, work, session.trainCommand);
+  byId("tabs").hidden = false;
+  for (const button of byId("tabs").children) button.onclick = () => page.open(button.dataset.view);
   page.open(new URLSearchParams(location.search).get("view"));
-  listen(page);
+  listenToKeys((key) => page.action(key));
   work.load();
 }
 
-start().catch((error) => {
-  showTrouble(error.message);
-  addEventListener("hashchange", () => location.reload());
-});
+start().catch(showFailedStart);

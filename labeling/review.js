@@ -2,8 +2,10 @@
 
 import { call } from "./api.js";
 import { byId, count, make, markPressed, notice } from "./dom.js";
+import { History } from "./history.js";
 import { Viewer, tile } from "./pixels.js";
 import { polarPlot } from "./polar.js";
+import { setAddress } from "./welcome.js";
 
 const CASES_SHOWN = 13;
 const CASES_AHEAD = 100;
@@ -15,33 +17,47 @@ const WHEN_EMPTY = {
 };
 
 export class ReviewView {
+  #labeller;
   #outbox;
+  #history = new History(([{ block, label }]) => this.#record(block, label));
+  #known = new Map(); // one object for each block, so that steps outlast the lists
   #viewer = new Viewer(byId("review-viewer"));
   // A list stays as it was opened, so that no block moves under a key.
   #list = { name: "disputed" };
+  #linked = new URLSearchParams(location.search).get("block"); // it comes first, once
+  #steps; // of MDV's directions
   #areCountsStale = false;
 
   keys = {
-    x: () => this.#current && this.#current.label !== "none" && this.#decide("none", 0),
+    x: () => this.#clear(),
     arrowleft: () => this.#goTo(this.#list.index - 1),
     arrowright: () => this.#goTo(this.#list.index + 1),
   };
 
-  constructor(outbox) {
+  constructor(labeller, outbox) {
+    this.#labeller = labeller;
     this.#outbox = outbox;
-    byId("clear-decision").onclick = this.keys.x;
     for (const button of byId("lists").querySelectorAll("[data-list]")) {
       button.onclick = () => this.enter(button.dataset.list);
     }
     outbox.addEventListener("change", () => outbox.trouble || this.#catchUp());
+    outbox.addEventListener("conflict", (event) => this.#giveWay(event.detail));
   }
 
   get #current() {
     return this.#list.blocks[this.#list.index];
   }
 
+  /** The block that is showing, or else the one that was just decided. */
+  get #clearable() {
+    const justDecided = this.#history.steps.at(-1)?.[0]?.block;
+    const previous = this.#list.blocks[this.#list.index - 1];
+    const blocks = [this.#current, previous === justDecided && previous];
+    return blocks.find((block) => block && block.label !== "none");
+  }
+
   enter(name = this.#list.name) {
-    this.#list = { name, blocks: [], index: 0, next: 0, history: [], isLoading: false };
+    this.#list = { name, blocks: [], index: 0, next: 0, isLoading: false };
     this.render();
     this.#load();
   }
@@ -49,14 +65,18 @@ export class ReviewView {
   label(label) {
     if (!this.#current) notice("No block is showing, so that key was not used");
     else if (label === "skip") this.#goTo(this.#list.index + 1);
-    else this.#decide(label, 1);
+    else {
+      this.#history.do([this.#current], label);
+      this.#goTo(this.#list.index + 1);
+    }
   }
 
   undo() {
-    const step = this.#list.history.pop();
-    if (!step) return notice("Nothing to undo");
-    this.#record(this.#list.blocks[step.index], step.previous);
-    this.#goTo(step.index);
+    this.#history.undo().forEach((block) => this.#show(block));
+  }
+
+  redo() {
+    this.#history.redo().forEach((block) => this.#show(block, 1));
   }
 
   render() {
@@ -65,13 +85,13 @@ export class ReviewView {
     markPressed(byId("lists"), "list", name);
     byId("case").hidden = !block;
     byId("no-case").hidden = Boolean(block);
-    byId("clear-decision").disabled = !block || block.label === "none";
+    byId("clear-decision").disabled = !this.#clearable;
     byId("case-place").textContent = block ? this.#place(block) : "";
     byId("no-case").textContent =
       next !== null ? "Loading…" : blocks.length ? "That was the last one." : WHEN_EMPTY[name];
     if (block) {
       this.#viewer.show(block);
-      byId("polar").replaceChildren(polarPlot(block.mdv, this.#list.steps));
+      byId("polar").replaceChildren(polarPlot(block.mdv, this.#steps));
       byId("opinions").replaceChildren(...opinions(block));
     }
     const first = Math.max(0, Math.min(index - (CASES_SHOWN >> 1), blocks.length - CASES_SHOWN));
@@ -81,25 +101,51 @@ export class ReviewView {
       element.onclick = () => this.#goTo(first + offset);
     });
     byId("cases").replaceChildren(...tiles);
+    const shown = tiles[index - first] ?? tiles.at(-1);
+    if (shown) byId("cases").scrollLeft = shown.offsetLeft - byId("cases").clientWidth / 2;
   }
 
   #place({ place }) {
     const frame = place.frame ? `, frame ${place.frame}` : "";
-    const position = `${count(this.#list.index + 1)} of ${count(this.#list.total)}`;
+    const { index, total, blocks } = this.#list;
+    const position = `${count(index + 1)} of ${count(Math.max(total ?? 0, blocks.length))}`;
     return `${position} · ${place.source}${frame}, at ${place.x}, ${place.y}`;
   }
 
-  #decide(label, advance) {
-    const { index, history } = this.#list;
-    history.push({ index, previous: this.#current.label });
-    this.#record(this.#current, label);
-    this.#goTo(index + advance);
+  #clear() {
+    const block = this.#clearable;
+    if (!block) return notice("This block has no decision");
+    this.#history.do([block], "none");
+    this.#show(block);
   }
 
   #record(block, label) {
-    block.label = label;
+    const change = { block: block.id, label, previous: block.label, role: "decision" };
+    Object.assign(block, { label, decidedBy: this.#labeller });
     this.#areCountsStale = true;
-    this.#outbox.add(block.id, label, "decision");
+    this.#outbox.add([change]);
+  }
+
+  #giveWay({ question, label, by }) {
+    if (question.role !== "decision" || !this.#known.has(question.block)) return;
+    Object.assign(this.#known.get(question.block), { label, decidedBy: by });
+    this.#history.forget(question.block);
+    this.render();
+  }
+
+  /** Also one that is not on this list, or no longer. */
+  #show(block, advance = 0) {
+    const { blocks, index } = this.#list;
+    if (!blocks.includes(block)) blocks.splice(index, 0, block);
+    this.#goTo(blocks.indexOf(block) + advance);
+  }
+
+  #adopt(card) {
+    const isUnsaved = this.#outbox.pending.some(({ change }) => change.block === card.id);
+    const known = this.#known.get(card.id);
+    const block = known && isUnsaved ? known : Object.assign(known ?? {}, card);
+    this.#known.set(block.id, block);
+    return block;
   }
 
   #goTo(index) {
@@ -114,10 +160,15 @@ export class ReviewView {
     list.isLoading = true;
     try {
       await this.#outbox.send(); // or the list would lack the last labels
-      const reply = await this.#ask(list.next);
-      list.blocks.push(...reply.blocks);
+      const reply = await this.#ask(list.next, this.#linked ?? "");
+      if (this.#linked && !reply.linked) notice("The linked block is not in this data set", true);
+      this.#linked = null;
+      setAddress("block", null);
+      const blocks = [reply.linked ?? [], reply.blocks].flat().map((card) => this.#adopt(card));
+      list.blocks = [...new Set([...list.blocks, ...blocks])];
       list.total ??= reply.counts[list.name];
-      Object.assign(list, { next: reply.next, steps: reply.steps });
+      list.next = reply.next;
+      this.#steps = reply.steps;
       this.render();
     } catch (error) {
       notice(error.message);
@@ -126,8 +177,8 @@ export class ReviewView {
     }
   }
 
-  async #ask(start) {
-    const reply = await call("review", { list: this.#list.name, start });
+  async #ask(start, block = "") {
+    const reply = await call("review", { list: this.#list.name, start, block });
     for (const [name, number] of Object.entries(reply.counts)) {
       document.querySelector(`[data-list=${name}] b`).textContent = count(number);
     }
@@ -153,6 +204,6 @@ function opinions(block) {
     make("hr"),
     ...line("Prediction", block.prediction),
     make("hr"),
-    ...line("Decision", block.label),
+    ...line(block.label === "none" ? "Decision" : `Decided by ${block.decidedBy}`, block.label),
   ];
 }

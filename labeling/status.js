@@ -1,19 +1,6 @@
-// Progress, the state of saving, and what shows when no block does.
+// Progress, and what shows when no block does.
 
 import { byId, count, make, markPressed } from "./dom.js";
-
-export function showTrouble(text) {
-  byId("trouble").hidden = !text;
-  if (byId("trouble").textContent !== text) byId("trouble").textContent = text;
-}
-
-export function showSaving({ pending, trouble, isStored }) {
-  const where = isStored ? "this browser" : "this tab only (keep it open)";
-  showTrouble(trouble && `${trouble} What you type is kept in ${where} until it can be saved.`);
-  byId("save-state").textContent = !pending.length
-    ? "All saved"
-    : `${trouble ? "Not saved yet:" : "Saving"} ${count(pending.length)}`;
-}
 
 function withTotal(progress) {
   const sum = (key) => progress.reduce((total, row) => total + row[key], 0);
@@ -46,20 +33,27 @@ function sizeButton(size, work) {
   return button;
 }
 
-export function showNothingLeft(progress, work) {
+export function showNothingLeft(progress, work, isSaved, trainCommand) {
   const message = byId("nothing-left");
   const { size } = work.scope;
-  const { skipped } = withTotal(progress).find((row) => row.size === size) ?? { skipped: 0 };
+  const rows = withTotal(progress);
+  const { skipped } = rows.find((row) => row.size === size) ?? { skipped: 0 };
+  const left = rows[0].blocks - rows[0].labelled - rows[0].skipped;
   // Drawn anew only on a change, or a click could fall between an old button and a new one.
-  const state = [work.isComplete, size, skipped].join();
+  const state = [work.isComplete, size, skipped, left, isSaved].join();
   if (message.dataset.state === state) return;
   message.dataset.state = state;
   if (!work.isComplete) return message.replaceChildren("Waiting for blocks…");
   const offer = (text, scope) => make("button", { onclick: () => work.setScope(scope) }, text);
+  const next = !isSaved
+    ? ["Some labels are not saved yet."]
+    : left
+      ? [`${count(left)} other blocks have no label yet.`]
+      : ["Settle disputes under Review, or train on these labels:", make("code", {}, trainCommand)];
   message.replaceChildren(
     make("h1", {}, `You have seen every ${size ? `${size} × ${size} ` : ""}block`),
-    make("p", {}, "Settle disputes under Review, or go on with mdvsvm train."),
+    make("p", {}, ...next),
     skipped ? offer(`Go through the ${count(skipped)} skipped`, { label: "skip" }) : "",
-    size ? offer("Label the other sizes", { size: 0, label: "none" }) : "",
+    isSaved && left ? offer("Label the others", { size: 0, label: "none" }) : "",
   );
 }

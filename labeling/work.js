@@ -1,33 +1,44 @@
 // One labeller's blocks to come and steps to undo, shared by the single and the grid view.
 
 import { call } from "./api.js";
-import { notice } from "./dom.js";
+import { History } from "./history.js";
 
 const BLOCKS_AHEAD = 256;
-const UNDO_STEPS = 2000;
 
 /** Fires "change". Labelling and undoing never wait for the server. */
 export class Work extends EventTarget {
-  upcoming = [];
-  history = []; // steps, each a list of { block, previous, wasUpcoming }
+  history = new History((step) => this.#apply(step));
   scope = { size: 0, label: "none" }; // size 0 is all; label "skip" goes through the skipped
   isComplete = false; // the server has no more in this scope
   #labeller;
   #outbox;
+  #held = { none: [], skip: [] }; // by label, of all sizes, so that a new scope needs no server
+  #known = new Map(); // one object for each block, so that all views and steps agree on its label
   #touched = new Set(); // blocks that the server may yet offer, though they are done
   #loadingScope = null;
+  #isStale = false; // some of the held blocks may have been labelled in another tab
 
   constructor(labeller, outbox, recent) {
     super();
     this.#labeller = labeller;
     this.#outbox = outbox;
-    this.history = recent.map((block) => [{ block, previous: "none", wasUpcoming: true }]);
-    outbox.addEventListener("change", () => outbox.trouble || this.load());
+    const steps = [];
+    for (const { step, previous, ...card } of recent) {
+      (steps[step] ??= []).push({ block: this.#adopt(card), previous, label: card.label });
+    }
+    this.history.steps = steps.filter(Boolean);
+    outbox.addEventListener("change", () => outbox.trouble || this.#catchUp());
+    outbox.addEventListener("conflict", (event) => this.#giveWay(event.detail));
+  }
+
+  get upcoming() {
+    const { size, label } = this.scope;
+    return this.#held[label].filter((block) => !size || block.size === size);
   }
 
   setScope(change) {
     this.scope = { ...this.scope, ...change };
-    this.upcoming = [];
+    this.#held.skip = [];
     this.isComplete = false;
     this.#touched = new Set();
     this.dispatchEvent(new Event("change"));
@@ -35,56 +46,42 @@ export class Work extends EventTarget {
   }
 
   label(blocks, label) {
-    const step = blocks.map((block) => {
-      const wasUpcoming = this.#remove(block);
-      const record = { block, previous: block.label, wasUpcoming };
-      this.#set(block, label);
-      return record;
-    });
-    this.history.push(step);
-    if (this.history.length > UNDO_STEPS) this.history.shift();
-    this.dispatchEvent(new Event("change"));
+    this.history.do(blocks, label);
   }
 
-  /** Returns the blocks of the step that was taken back. */
+  /** Returns the blocks of the step that was taken back, which are then the first to come. */
   undo() {
-    const step = this.history.pop() ?? [];
-    const what = step.length === 1 ? "" : ` for ${step.length} blocks`;
-    notice(step.length ? `Took back “${step[0].block.label}”${what}` : "Nothing to undo");
-    for (const { block, previous, wasUpcoming } of [...step].reverse()) {
-      this.#remove(block);
-      if (wasUpcoming) this.upcoming.unshift(block);
-      this.#set(block, previous);
+    const blocks = this.history.undo();
+    for (const label of new Set(["none", this.scope.label])) {
+      this.#held[label].unshift(...blocks.filter((block) => block.label === label));
     }
     this.dispatchEvent(new Event("change"));
-    return step.map((record) => record.block);
+    return blocks;
   }
 
   async load() {
-    const scope = this.scope;
-    if (this.#loadingScope === scope || this.isComplete) return;
-    if (this.upcoming.length >= BLOCKS_AHEAD) return;
+    const { scope, upcoming } = this;
+    const hasEnough = this.isComplete || upcoming.length >= BLOCKS_AHEAD;
+    if (this.#loadingScope === scope || (hasEnough && !this.#isStale)) return;
     // With changes on their way, the server's list could lack a block that was just taken back.
-    if (!this.upcoming.length && this.#outbox.pending.length) return;
+    if ((!upcoming.length || this.#isStale) && this.#outbox.pending.length) return;
     this.#loadingScope = scope;
     try {
       const unsaved = this.#outbox.pending
         .map((item) => item.change)
-        .filter((change) => change.labeller === this.#labeller && change.role === "label");
+        .filter((change) => change.labeller === this.#labeller && change.role === "label")
+        .map((change) => change.block);
       // A saved label takes a block off the server's list, but a second skip does not.
       if (scope.label !== "skip") this.#touched.clear();
-      const held = [
-        ...this.upcoming.map((block) => block.id),
-        ...unsaved.filter((change) => change.label !== scope.label).map((change) => change.block),
-        ...this.#touched,
-      ];
+      const held = [...this.#held[scope.label].map((block) => block.id), ...unsaved, ...this.#touched];
       const reply = await call("queue", { labeller: this.#labeller, ...scope, held });
       if (scope !== this.scope) return;
-      const present = new Set(this.upcoming.map((block) => block.id));
-      this.upcoming.push(
-        ...reply.blocks.filter((block) => !present.has(block.id) && !this.#touched.has(block.id)),
-      );
+      const isUntouched = (id) => !this.#touched.has(id);
+      if (this.#isStale) this.#drop(reply.gone.filter(isUntouched));
+      const cards = reply.blocks.filter((card) => isUntouched(card.id));
+      this.#held[scope.label].push(...cards.map((card) => this.#adopt(card)));
       this.isComplete = reply.isLast;
+      this.#isStale = false;
       this.dispatchEvent(new Event("change"));
     } catch {
       return; // the outbox tells of the trouble, and its next success loads again
@@ -94,15 +91,49 @@ export class Work extends EventTarget {
     this.load();
   }
 
-  #remove(block) {
-    const index = this.upcoming.findIndex((other) => other.id === block.id);
-    if (index >= 0) this.upcoming.splice(index, 1);
-    return index >= 0;
+  #catchUp() {
+    const { size, label } = this.scope;
+    const left = this.#outbox.reply.progress
+      .filter((row) => !size || row.size === size)
+      .reduce((sum, row) => sum + row.blocks - row.labelled - row.skipped, 0);
+    // The data set has grown, or another tab has taken labels back.
+    if (label === "none" && !this.#outbox.pending.length && left > this.upcoming.length) {
+      this.isComplete = false;
+    }
+    this.load();
   }
 
-  #set(block, label) {
-    block.label = label;
-    this.#touched.add(block.id);
-    this.#outbox.add(block.id, label, "label");
+  #giveWay({ question, label }) {
+    if (question.role !== "label" || question.labeller !== this.#labeller) return;
+    this.history.forget(question.block);
+    if (this.#known.has(question.block)) this.#known.get(question.block).label = label;
+    this.#drop([question.block]);
+    this.#isStale = true;
+    this.dispatchEvent(new Event("change"));
+  }
+
+  #adopt(card) {
+    const block = Object.assign(this.#known.get(card.id) ?? {}, card);
+    this.#known.set(block.id, block);
+    return block;
+  }
+
+  #drop(ids) {
+    const dropped = new Set(ids);
+    for (const [label, blocks] of Object.entries(this.#held)) {
+      this.#held[label] = blocks.filter((block) => !dropped.has(block.id));
+    }
+  }
+
+  #apply(step) {
+    this.#drop(step.map((record) => record.block.id));
+    const changes = step.map(({ block, label }) => {
+      const change = { block: block.id, label, previous: block.label, role: "label" };
+      block.label = label;
+      this.#touched.add(block.id);
+      return change;
+    });
+    this.#outbox.add(changes);
+    this.dispatchEvent(new Event("change"));
   }
 }

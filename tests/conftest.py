@@ -77,7 +77,7 @@ def trained(tmp_path_factory, small_dataset):
 
 @pytest.fixture(scope="module")
 def browser():
-    from support.labelling import chromium
+    from support.browsers import chromium
 
     executable = shutil.which("chromium") or shutil.which("chromium-browser")
     if executable is None:

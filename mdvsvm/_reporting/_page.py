@@ -100,13 +100,20 @@ class Report:
         figure.savefig(data, format="png", dpi=90)
         self._parts.append(f'<div class="plot">{_image_tag(data, "png", description)}</div>')
 
-    def gallery(self, pictures: Iterable[tuple[str, Image.Image]], *, exact: bool = True) -> None:
+    def gallery(
+        self,
+        pictures: Iterable[tuple[str, Image.Image]],
+        *,
+        exact: bool = True,
+        links: Sequence[str] = (),
+    ) -> None:
         """Captioned pictures in a row. Those that need not be `exact` are stored as JPEG."""
         figures = []
-        for caption, picture in pictures:
+        for index, (caption, picture) in enumerate(pictures):
             data, kind = io.BytesIO(), "png" if exact else "jpeg"
             picture.save(data, kind, quality=85)
             tag = _image_tag(data, kind, caption)
+            tag = f'<a href="{escape(links[index])}">{tag}</a>' if links else tag
             figures.append(f"<figure>{tag}<figcaption>{escape(caption)}</figcaption></figure>")
         self._parts.append(f'<div class="gallery">{"".join(figures)}</div>')
 

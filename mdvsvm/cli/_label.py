@@ -1,4 +1,4 @@
-"""label."""
+"""label, and the options of every command that serves a page."""
 
 import gc
 from typing import Annotated
@@ -7,6 +7,26 @@ import typer
 
 from mdvsvm.cli import _options as opt
 from mdvsvm.cli._dataset import DatasetPath, Kind
+
+Port = Annotated[
+    int | None,
+    typer.Option(min=0, max=65535, metavar="P", help="Default: the usual one, or the next free."),
+]
+Host = Annotated[
+    str, typer.Option(metavar="ADDRESS", help="0.0.0.0 lets in other machines, with a token.")
+]
+Token = Annotated[
+    str | None,
+    typer.Option(
+        "--token",
+        envvar="MDVSVM_TOKEN",
+        metavar="TEXT",
+        help="The secret in the link. Default: random beyond loopback, else none.",
+    ),
+]
+NoBrowser = Annotated[
+    bool, typer.Option("--no-browser", help="Print the link, but do not open it.")
+]
 
 
 def label(
@@ -22,26 +42,10 @@ def label(
         typer.Option("--unsure-first", help="Start with the blocks the model is least sure of."),
     ] = False,
     seed: opt.Seed = 0,
-    port: Annotated[
-        int | None,
-        typer.Option(min=0, max=65535, metavar="P", help="Default: 8765, or the next free one."),
-    ] = None,
-    host: Annotated[
-        str,
-        typer.Option(metavar="ADDRESS", help="0.0.0.0 lets in other machines, with a token."),
-    ] = "127.0.0.1",
-    token: Annotated[
-        str | None,
-        typer.Option(
-            "--token",
-            envvar="MDVSVM_TOKEN",
-            metavar="TEXT",
-            help="The secret in the link. Default: random beyond loopback, else none.",
-        ),
-    ] = None,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Print the link, but do not open it.")
-    ] = False,
+    port: Port = None,
+    host: Host = "127.0.0.1",
+    token: Token = None,
+    no_browser: NoBrowser = False,
 ) -> None:
     """Label blocks in the browser, one key a block, and review the disputed ones.
 
@@ -51,10 +55,11 @@ def label(
     """
     # Starting makes millions of lasting objects, which the collector would search again and again.
     gc.disable()
-    from mdvsvm.labelling import Desk, DeskSettings, serve
+    from mdvsvm._web import serve
+    from mdvsvm.labelling import Desk, DeskSettings, site_of
 
     chosen = opt.chosen_model(model, runtime)
     desk = Desk(dataset, DeskSettings(labeller, kind, chosen, unsure_first, seed))
     gc.freeze()
     gc.enable()
-    serve(desk, host=host, port=port, token=token, open_browser=not no_browser)
+    serve(site_of(desk), host=host, port=port, token=token, open_browser=not no_browser)

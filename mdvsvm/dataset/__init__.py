@@ -17,7 +17,6 @@ if TYPE_CHECKING:
         Verdict,
         check_labeller,
         read_labels,
-        with_plain_spaces,
     )
     from mdvsvm.dataset._merge import Merged, merge_datasets
     from mdvsvm.dataset._sampling import sample_blocks

@@ -7,20 +7,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mdvsvm._text import column_key, from_safe_cell
+from mdvsvm._web import KINDS, TIME, TIME_FORMAT
 from mdvsvm.errors import warn
 from mdvsvm.features import CLASS_NAMES
 
 SKIP, WITHDRAWN = "skip", "none"
 LABELS = (*CLASS_NAMES, SKIP, WITHDRAWN)
-KINDS = ("person", "model")
 ROLES = ("label", "decision")  # a decision is a reviewer's last word, and outranks the labels
-TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
-_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z")
 _ZONED_TIME = re.compile(r".*\d:\d\d[.\d]* ?(Z|[-+]\d\d:?\d\d)")  # a torn one has no zone
 _BARE_NAME = r"(?![' ])[^,\"\n]*(?<! )"
 _UNQUOTED_LINE = re.compile(
     f"^([0-9a-z]+),({'|'.join(LABELS)}),({'|'.join(ROLES)}),({_BARE_NAME}),"
-    f"({'|'.join(KINDS)}),({_TIME.pattern})$",
+    f"({'|'.join(KINDS)}),({TIME.pattern})$",
     re.MULTILINE,
 )
 
@@ -42,7 +40,7 @@ def is_whole(entry: Entry) -> bool:
         entry.label in LABELS
         and entry.role in ROLES
         and entry.kind in KINDS
-        and _TIME.fullmatch(entry.time) is not None
+        and TIME.fullmatch(entry.time) is not None
     )
 
 
@@ -101,7 +99,7 @@ def _parse(line: str, delimiter: str, places: list[int]) -> Entry | None:
 
 
 def _in_utc(time: str) -> str:
-    if _TIME.fullmatch(time) or not _ZONED_TIME.fullmatch(time):
+    if TIME.fullmatch(time) or not _ZONED_TIME.fullmatch(time):
         return time
     try:
         return datetime.fromisoformat(time).astimezone(UTC).strftime(TIME_FORMAT)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mdvsvm._base import StrPath, check_output_folder, locked_folder
 from mdvsvm._text import read_any_json
+from mdvsvm._web import with_plain_spaces
 from mdvsvm.dataset._entries import WITHDRAWN
 from mdvsvm.dataset._exported_draws import with_exported_draws
 from mdvsvm.dataset._import_csv import read_label_csv
@@ -14,7 +15,7 @@ from mdvsvm.dataset._import_label_studio import annotations_in_json, read_annota
 from mdvsvm.dataset._import_labelme import is_labelme, read_labelme, read_labelme_folder
 from mdvsvm.dataset._imported import Imported
 from mdvsvm.dataset._journal import Change, Journal
-from mdvsvm.dataset._labels import Labels, check_labeller, with_plain_spaces
+from mdvsvm.dataset._labels import Labels, check_labeller
 from mdvsvm.dataset._shipped import refuse_changing_shipped
 from mdvsvm.dataset._store import MANIFEST, add_patches, open_dataset
 from mdvsvm.errors import MdvsvmError

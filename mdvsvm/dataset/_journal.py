@@ -3,15 +3,17 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from mdvsvm.dataset._entries import TIME_FORMAT, Entry, parse_file, parse_lines
+from mdvsvm._web import TIME_FORMAT
+from mdvsvm.dataset._entries import Entry, parse_file, parse_lines
 from mdvsvm.dataset._labels import Labels, append_entries, label_files, oldest_first
 from mdvsvm.dataset._shipped import refuse_changing_shipped
 
 _ALL_DECISIONS = ""  # no labeller has this name
-_RECENT_LABELS = 200
+_RECENT_LABELS = 1000
 
 
 class Change(NamedTuple):
@@ -21,6 +23,13 @@ class Change(NamedTuple):
     label: str
     role: str
     labeller: str
+    step: str = ""  # changes in a row that name the same one get one time, and are undone together
+
+
+class Relabelling(NamedTuple):
+    block: str
+    previous: str
+    label: str
 
 
 class _Bookmark(NamedTuple):
@@ -42,7 +51,10 @@ class Journal:
 
     def _read_all(self) -> None:
         self.labels = Labels()
-        self._recent: dict[str, deque[Entry]] = defaultdict(lambda: deque(maxlen=_RECENT_LABELS))
+        # By stream: its last entries, each with the label that it replaced.
+        self._recent: dict[str, deque[tuple[Entry, str]]] = defaultdict(
+            lambda: deque(maxlen=_RECENT_LABELS)
+        )
         self._bookmarks: dict[Path, _Bookmark] = {}
         self._apply(self._read_on())
 
@@ -63,28 +75,40 @@ class Journal:
             append_entries(self._folder, entries)
 
     def dated(self, changes: Iterable[Change], kinds: Mapping[str, str]) -> list[Entry]:
-        now, entries = datetime.now(UTC), []
+        now, entries, last_step = datetime.now(UTC), [], None
         last_times: dict[str, datetime] = {}
         for change in changes:
             # Later than what it replaces, even if this clock is behind the one that dated that.
             stream = _stream(change)
             last = last_times.get(stream) or _as_datetime(self._latest_time(stream), now)
-            last_times[stream] = max(now, last + timedelta(microseconds=1))
+            if not change.step or (stream, change.step) != last_step:
+                last_times[stream] = max(now, last + timedelta(microseconds=1))
+            last_step = (stream, change.step)
             time = last_times[stream].strftime(TIME_FORMAT)
-            entries.append(Entry(*change, kinds[change.labeller], time))
+            entries.append(Entry(*change[:4], kinds[change.labeller], time))
         return entries
 
-    def recent_blocks(self, labeller: str) -> list[str]:
-        """The blocks that this labeller touched last, the latest first."""
-        return list(dict.fromkeys(e.block for e in reversed(self._recent.get(labeller, ()))))
+    def recent_steps(self, labeller: str) -> list[list[Relabelling]]:
+        """What this labeller can undo, oldest first. A step that undid another takes it along."""
+        recent = self._recent.get(labeller, ())
+        steps = [
+            [Relabelling(entry.block, previous, entry.label) for entry, previous in step]
+            for _, step in groupby(recent, lambda pair: pair[0].time)
+        ]
+        standing: list[list[Relabelling]] = []
+        for step in steps[len(recent) == _RECENT_LABELS :]:  # the oldest may then be cut off
+            if standing and {(b, new, old) for b, old, new in step} == set(standing[-1]):
+                standing.pop()
+            else:
+                standing.append(step)
+        return standing
 
     def _latest_time(self, stream: str) -> str:
-        return self._recent[stream][-1].time if stream in self._recent else ""
+        return self._recent[stream][-1][0].time if stream in self._recent else ""
 
     def _apply(self, entries: list[Entry]) -> None:
         for entry in entries:
-            self.labels.apply(entry)
-            self._recent[_stream(entry)].append(entry)
+            self._recent[_stream(entry)].append((entry, self.labels.apply(entry)))
 
     def _has_only_grown(self, path: Path) -> bool:
         if not path.exists():

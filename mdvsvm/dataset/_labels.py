@@ -1,10 +1,6 @@
 """Labels: one append-only CSV for each labeller, and what they come to together."""
 
-import hashlib
-import os
-import re
 import shutil
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,33 +8,19 @@ from operator import attrgetter
 from pathlib import Path
 
 from mdvsvm._base import StrPath, blaming, locked_folder
-from mdvsvm._text import csv_text
-from mdvsvm.dataset._entries import KINDS, SKIP, WITHDRAWN, Entry, is_whole, parse_file
+from mdvsvm._web import append_rows, check_name, journal_file, journal_files, kind_of
+from mdvsvm.dataset._entries import SKIP, WITHDRAWN, Entry, is_whole, parse_file
 from mdvsvm.dataset._shipped import folder_to_read
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import CLASS_NAMES
 
-MAX_NAME_LENGTH = 80
-
-
-def with_plain_spaces(name: str) -> str:
-    """A no-break space, which some keyboards type unasked, and its kin count as a space."""
-    return "".join(" " if unicodedata.category(each) == "Zs" else each for each in name)
-
 
 def check_labeller(name: str) -> None:
-    shown = name.replace("\u200c", "").replace("\u200d", "")  # joiners are part of some scripts
-    if not shown or name != name.strip() or not shown.isprintable() or len(name) > MAX_NAME_LENGTH:
-        raise MdvsvmError(
-            f"{name!r} cannot be a labeller's name: use 1 to {MAX_NAME_LENGTH} printable "
-            "characters, without a space at either end"
-        )
+    check_name(name, "a labeller's")
 
 
 def label_file(folder: Path, labeller: str) -> Path:
-    """The name stands inside the file; the hash keeps apart names that look alike as files."""
-    readable = re.sub(r"[^a-z0-9]+", "-", labeller.lower()).strip("-")[:32] or "labeller"
-    return folder / "labels" / f"{readable}-{hashlib.sha256(labeller.encode()).hexdigest()[:8]}.csv"
+    return journal_file(folder / "labels", labeller)
 
 
 def append_entries(folder: Path, entries: Iterable[Entry]) -> None:
@@ -47,7 +29,7 @@ def append_entries(folder: Path, entries: Iterable[Entry]) -> None:
     with locked_folder(folder):
         for labeller, own in by_labeller.items():
             with blaming(path := label_file(folder, labeller)):
-                _append(path, csv_text(own))
+                append_rows(path, Entry._fields, own)
 
 
 def stage_entries(folder: Path, staging: Path, entries: Iterable[Entry]) -> None:
@@ -57,7 +39,7 @@ def stage_entries(folder: Path, staging: Path, entries: Iterable[Entry]) -> None
         if present.exists():
             staged.parent.mkdir(exist_ok=True)
             shutil.copyfile(present, staged)
-        _append(staged, csv_text(own))
+        append_rows(staged, Entry._fields, own)
 
 
 def _by_labeller(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
@@ -70,30 +52,8 @@ def _by_labeller(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
     return by_labeller
 
 
-def _append(path: Path, text: str) -> None:
-    path.parent.mkdir(exist_ok=True)
-    with path.open("ab+") as stream:
-        is_new = stream.tell() == 0
-        if is_new:
-            text = csv_text([Entry._fields]) + text
-        else:
-            stream.seek(-1, os.SEEK_END)
-            if stream.read(1) != b"\n":
-                text = "\n" + text  # leave a torn line to itself
-        stream.write(text.encode())
-        stream.flush()
-        os.fsync(stream.fileno())
-    if is_new and os.name == "posix":
-        for parent in path.parents[:2]:
-            descriptor = os.open(parent, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
-
-
 def label_files(folder: Path) -> list[Path]:
-    return sorted(filter(Path.is_file, (folder / "labels").glob("[!.]*.csv")))
+    return journal_files(folder / "labels")
 
 
 def read_entries(folder: Path) -> list[Entry]:
@@ -119,20 +79,25 @@ class Labels:
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
         self.by_block: dict[str, dict[str, str]] = {}  # block, then labeller: a class or SKIP
         self.decisions: dict[str, str] = {}
+        self.deciders: dict[str, str] = {}  # by block: who last made or cleared its decision
         self.kinds: dict[str, str] = {}
         for entry in entries:
             self.apply(entry)
 
-    def apply(self, entry: Entry) -> None:
+    def apply(self, entry: Entry) -> str:
+        """Returns the label that it replaces."""
         self.kinds[entry.labeller] = entry.kind
         if entry.role == "decision":
             table, key = self.decisions, entry.block
+            self.deciders[key] = entry.labeller
         else:
             table, key = self.by_block.setdefault(entry.block, {}), entry.labeller
+        previous = table.get(key, WITHDRAWN)
         if entry.label == WITHDRAWN:
             table.pop(key, None)
         else:
             table[key] = entry.label
+        return previous
 
     def current(self, block: str, role: str, labeller: str) -> str:
         """What a new entry of this role and labeller would replace."""
@@ -142,14 +107,7 @@ class Labels:
 
     def kind_of(self, labeller: str, stated: str | None) -> str:
         """A name keeps its kind, so that a model's labels never pass for a person's."""
-        if stated is not None and stated not in KINDS:
-            raise MdvsvmError(f"{stated!r} is not a kind of labeller: use person or model")
-        recorded = self.kinds.get(labeller)
-        if recorded and stated and recorded != stated:
-            raise MdvsvmError(
-                f"{labeller!r} is recorded as a {recorded}, not a {stated}: use another name"
-            )
-        return recorded or stated or "person"
+        return kind_of(labeller, stated, self.kinds)
 
     def votes(self, block: str) -> Counter[str]:
         return Counter(label for label in self.by_block.get(block, {}).values() if label != SKIP)

@@ -29,9 +29,10 @@ from mdvsvm._text import (
     read_text,
     write_json,
 )
+from mdvsvm._web import with_plain_spaces
 from mdvsvm.dataset._draws import read_set_aside, read_unsure, write_draws, write_set_aside
 from mdvsvm.dataset._entries import Entry
-from mdvsvm.dataset._labels import stage_entries, with_plain_spaces
+from mdvsvm.dataset._labels import stage_entries
 from mdvsvm.dataset._shipped import folder_to_read, refuse_changing_shipped
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.features import BLOCK_SIZES

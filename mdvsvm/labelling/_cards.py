@@ -2,14 +2,12 @@
 
 import base64
 from functools import cache
-from typing import Any
 
 from mdvsvm._base import shipped_path
 from mdvsvm._text import read_json
+from mdvsvm._web import Json
 from mdvsvm.dataset import MARGIN_PIXELS, Block, Dataset, open_dataset
 from mdvsvm.media import to_8_bits
-
-Json = dict[str, Any]
 
 
 def card(dataset: Dataset, block: Block) -> Json:

@@ -2,14 +2,18 @@
 
 import hashlib
 import os
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mdvsvm._base import locked_folder
+from mdvsvm._web import Claim, Json, namesake, sift, with_plain_spaces
 from mdvsvm.dataset import (
     LABELS,
     SKIP,
@@ -19,16 +23,15 @@ from mdvsvm.dataset import (
     Labels,
     check_labeller,
     open_dataset,
-    with_plain_spaces,
 )
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
-from mdvsvm.labelling._cards import Json, card, example_cards
+from mdvsvm.labelling._cards import card, example_cards
 from mdvsvm.labelling._opinions import least_sure_first, score_blocks
 from mdvsvm.model import Model, load_model
 
 _BLOCKS_PER_REPLY = 128
-_UNDO_AFTER_RELOAD = 50
+_UNDO_STEPS_AFTER_RELOAD = 50
 _CODES = {label: code for code, label in enumerate(LABELS)}
 
 
@@ -39,6 +42,12 @@ class DeskSettings:
     model: Model | Path | None = None
     unsure_first: bool = False
     seed: int = 0
+
+
+class Sent(NamedTuple):
+    change: Change
+    previous: str | None = None  # what the page took it to replace
+    was_sent: bool = False  # before, without a reply
 
 
 class Desk:
@@ -67,7 +76,7 @@ class Desk:
         if settings.unsure_first:
             order = least_sure_first(self.blocks, self.scores)
             self.blocks, self.scores = [self.blocks[row] for row in order], self.scores[order]
-        self._rows = {block.id: row for row, block in enumerate(self.blocks)}
+        self.rows = {block.id: row for row, block in enumerate(self.blocks)}
         self._sizes = np.array([block.size for block in self.blocks])
         self._answers: dict[str, NDArray[np.int8]] = {}
 
@@ -87,13 +96,16 @@ class Desk:
             self._answers.clear()
         for entry in entries or ():
             answers = self._answers.get(entry.labeller)
-            if answers is not None and entry.role == "label" and entry.block in self._rows:
-                answers[self._rows[entry.block]] = _CODES[entry.label]
+            if answers is not None and entry.role == "label" and entry.block in self.rows:
+                answers[self.rows[entry.block]] = _CODES[entry.label]
 
     def session(self) -> Json:
+        folder = Path(os.fsencode(self.dataset.folder.resolve()).decode(errors="replace"))
+        training = ["train", str(folder), "-o", f"{folder}-model", "--features", "structure"]
         return {
             "dataset": self.identity,
-            "name": os.fsencode(self.dataset.folder.resolve().name).decode(errors="replace"),
+            "name": folder.name,
+            "trainCommand": shlex.join(["mdvsvm", *training]),
             "labeller": self.settings.labeller,
             "labellers": [
                 {"name": name, "kind": kind} for name, kind in sorted(self.labels.kinds.items())
@@ -104,43 +116,49 @@ class Desk:
     def resume(self, labeller: str) -> Json:
         """`recent`, oldest first, lets undo reach back past a reload."""
         check_labeller(labeller)
+        steps = self._journal.recent_steps(labeller)[-_UNDO_STEPS_AFTER_RELOAD:]
         recent = [
-            card(self.dataset, self.dataset.blocks[block]) | {"label": label}
-            for block in self._journal.recent_blocks(labeller)[:_UNDO_AFTER_RELOAD]
-            if (label := self.labels.current(block, "label", labeller)) != WITHDRAWN
-            and block in self._rows
+            card(self.dataset, self.dataset.blocks[block])
+            | {"label": label, "previous": previous, "step": number}
+            for number, step in enumerate(steps)
+            for block, previous, label in step
+            if block in self.rows
         ]
-        return {"kind": self._kind(labeller), "recent": recent[::-1]}
+        kind = self._kind(labeller)
+        alike = namesake(labeller, kind, self.labels.kinds)
+        return {"kind": kind, "namesake": alike, "recent": recent}
 
     def queue(self, labeller: str, size: int, label: str, held: Sequence[str]) -> Json:
         """The next blocks that have this `label` from this labeller, less those the page holds.
 
-        A `size` of 0 stands for all.
+        A `size` of 0 stands for all. `gone` names the held ones that now have another label.
         """
         if label not in (WITHDRAWN, SKIP):
             raise MdvsvmError(f"there is no queue of {label!r}")
         is_wanted = self._answers_of(labeller) == _CODES[label]
+        held_rows = [self.rows[block] for block in held if block in self.rows]
+        gone = [self.blocks[row].id for row in held_rows if not is_wanted[row]]
         if size:
             is_wanted &= self._sizes == size
-        is_wanted[[self._rows[block] for block in held if block in self._rows]] = False
+        is_wanted[held_rows] = False
         rows = np.flatnonzero(is_wanted)
         return {
             "blocks": [
                 card(self.dataset, self.blocks[row]) | {"label": label}
                 for row in rows[:_BLOCKS_PER_REPLY]
             ],
+            "gone": gone,
             "isLast": len(rows) <= _BLOCKS_PER_REPLY,
         }
 
-    def save(self, changes: Sequence[Change]) -> int:
-        """On disk when this returns. Returns how many were of blocks not in the data set."""
-        for change in changes:
+    def save(self, sent: Sequence[Sent]) -> Json:
+        """On disk when this returns, but for the `conflicts`: answers given elsewhere meanwhile."""
+        for change, *_ in sent:
             if change.role == "decision" and change.label not in (*CLASS_NAMES, WITHDRAWN):
                 raise MdvsvmError(f"{change.label!r} cannot be a decision")
-        known = [change for change in changes if change.block in self._rows]
-        self._journal.write(known, {c.labeller: self._kind(c.labeller) for c in known})
-        self.refresh()
-        return len(changes) - len(known)
+        known = [each for each in sent if each.change.block in self.rows]
+        conflicts = self._write(known) if known else []
+        return {"unknownBlocks": len(sent) - len(known), "conflicts": conflicts}
 
     def progress(self, labeller: str) -> list[Json]:
         answers = self._answers_of(labeller)
@@ -155,6 +173,29 @@ class Desk:
             for size, own in own_by_size.items()
         ]
 
+    def _write(self, sent: Sequence[Sent]) -> list[Json]:
+        def author(block: str, role: str, labeller: str) -> str:
+            return self.labels.deciders.get(block, labeller) if role == "decision" else labeller
+
+        with locked_folder(self.dataset.folder):
+            self.refresh()
+            claims = []
+            for (block, label, role, labeller, _), previous, was_sent in sent:
+                may_be_saved = was_sent and author(block, role, labeller) == labeller
+                claims.append(Claim((block, role, labeller), label, previous, may_be_saved))
+            places, refused = sift(claims, lambda question: self.labels.current(*question))
+            changes = [sent[place].change for place in places]
+            self._journal.write(changes, {c.labeller: self._kind(c.labeller) for c in changes})
+        self.refresh()
+        return [
+            {
+                "question": {"block": block, "role": role, "labeller": labeller},
+                "label": self.labels.current(block, role, labeller),
+                "by": author(block, role, labeller),
+            }
+            for block, role, labeller in refused
+        ]
+
     def _kind(self, labeller: str) -> str:
         return self.labels.kinds.get(labeller) or self.labels.kind_of(labeller, self.settings.kind)
 
@@ -164,7 +205,7 @@ class Desk:
             check_labeller(labeller)
             answers = np.full(len(self.blocks), _CODES[WITHDRAWN], np.int8)
             for block, given in self.labels.by_block.items():
-                if labeller in given and block in self._rows:
-                    answers[self._rows[block]] = _CODES[given[labeller]]
+                if labeller in given and block in self.rows:
+                    answers[self.rows[block]] = _CODES[given[labeller]]
             self._answers[labeller] = answers
         return self._answers[labeller]

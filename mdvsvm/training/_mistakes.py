@@ -17,6 +17,7 @@ _MISTAKES_SHOWN = 16  # of each size
 _PICTURES_LISTED = 10
 _MAGNIFIED_PIXELS = 128
 _LONGEST_NAME = 18
+_REVIEW_LINK = "http://127.0.0.1:8765/?view=review&block="
 
 
 def add_learning_curve(report: Report, info: dict[str, Any]) -> None:
@@ -52,14 +53,17 @@ def add_mistakes(report: Report, sets: list[LabelledBlocks], held_out: list[Answ
     report.heading("Worst mistakes")
     report.paragraph(
         "The held-out blocks of which the model was surest and wrong. Check their labels, then "
-        "label more pictures like theirs, or sample where the model is unsure."
+        "label more pictures like theirs, or sample where the model is unsure. While "
+        "`mdvsvm label` has this data set open on port 8765, a click on a block opens it in Review."
     )
     tallies: dict[str, list[bool]] = {}
     for labelled, answers in zip(sets, held_out, strict=True):
         predicted, wrong = answers.predicted, worst_mistakes(labelled.classes, answers)
         report.heading(f"{labelled.size}×{labelled.size}", 3)
         if len(wrong):
-            report.gallery(_card(labelled, row, predicted[row]) for row in wrong[:_MISTAKES_SHOWN])
+            shown = wrong[:_MISTAKES_SHOWN]
+            links = [_REVIEW_LINK + labelled.blocks[row].id for row in shown]
+            report.gallery((_card(labelled, row, predicted[row]) for row in shown), links=links)
         else:
             report.paragraph("There was none.")
         for row in np.flatnonzero(labelled.is_random & (labelled.classes != TIE)):

@@ -1,18 +1,19 @@
 import json
 import shutil
 import signal
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import mdvsvm
+from mdvsvm._web._access import choose_token
 from mdvsvm.dataset import open_dataset, read_labels, sample_blocks
 from mdvsvm.dataset._journal import Change, Journal
-from mdvsvm.labelling._access import choose_token
-from mdvsvm.labelling._desk import Desk, DeskSettings
+from mdvsvm.labelling._desk import Desk, DeskSettings, Sent
 from mdvsvm.labelling._review import review
 from support import ROOT, SAMPLES, reference, run
-from support.labelling import Server
+from support.server import Server
 
 TOKEN = "a-token-for-these-tests"
 
@@ -143,5 +144,18 @@ def test_review_lists_follow_labels_that_another_process_adds(tmp_path):
     [disputed], [doubted] = (review(desk, name, 0)["blocks"] for name in ("disputed", "model"))
     assert (disputed["id"], doubted["id"], doubted["prediction"]) == (ids[2], ids[1], right[1])
     np.testing.assert_allclose(doubted["mdv"], reference.mdv(pixels[1])[0], rtol=1e-4)
-    desk.save([Change(ids[1], wrong[1], "decision", "a")])
+    desk.save([Sent(Change(ids[1], wrong[1], "decision", "a"))])
     assert review(desk, "model", 0)["counts"] == {"disputed": 1, "model": 0, "decided": 1}
+
+
+def test_changes_that_are_sent_again_count_once_and_are_no_conflict(tmp_path):
+    sample_blocks([SAMPLES / "camera.png"], tmp_path / "d", per_size=1)
+    desk = Desk(tmp_path / "d", DeskSettings(kind="model"))
+    block, labels = desk.blocks[0].id, ["none", "plain", "edge", "texture"]
+    sent = [Sent(Change(block, new, "label", "a"), old) for old, new in pairwise(labels)]
+    desk.save(sent[:2])
+    assert [each["label"] for each in desk.save(sent[:2])["conflicts"]] == ["edge"]
+    again = [each._replace(was_sent=True) for each in sent[:2]]
+    assert desk.save([*again, sent[2]])["conflicts"] == []
+    recent = desk.resume("a")["recent"]
+    assert [(each["previous"], each["label"]) for each in recent] == list(pairwise(labels))

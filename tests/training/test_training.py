@@ -94,6 +94,7 @@ def test_training_is_repeatable_on_any_number_of_processors(tmp_path, small_data
         assert first["trained_on"] < last["trained_on"] < info["dataset"]["sources"]
         assert first["accuracy"] < last["accuracy"] == pytest.approx(scores["accuracy"], abs=1e-4)
     report = (tmp_path / "1" / "report.html").read_text()
+    assert '<a href="http://127.0.0.1:8765/?view=review&amp;block=b' in report
     assert report.count("<img") == 5 + report.count("<figcaption>") == 5 + 3 * 16
     assert "Model-labelled" in report
 

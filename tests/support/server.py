@@ -1,25 +1,19 @@
-"""A labelling server of our own on loopback, and Chromium to look at it."""
+"""A server of our own on loopback."""
 
 import json
 import subprocess
 import urllib.error
 import urllib.request
-from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from support import COMMAND
 
-# No traffic of Chromium's own: it would only wait for a network that may not be there.
-CHROMIUM_FLAGS = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-]
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Server:
-    def __init__(self, dataset, *options, port=0):
-        arguments = ["label", dataset, "--no-browser", "--port", port, *options]
+    def __init__(self, folder, *options, port=0, command="label"):
+        arguments = [*command.split(), folder, "--no-browser", "--port", port, *options]
         self.process = subprocess.Popen(
             [*COMMAND, *map(str, arguments)],
             stdout=subprocess.PIPE,
@@ -53,11 +47,3 @@ class Server:
 
     def __exit__(self, *_):
         self.kill()
-
-
-@contextmanager
-def chromium(executable):
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=CHROMIUM_FLAGS)

@@ -41,5 +41,5 @@ def refusal(headers: Mapping[str, str], token: str | None, *, wants_data: bool) 
             return "Requests must be JSON."
         offered = headers.get("authorization", "").encode()
         if token is not None and not secrets.compare_digest(offered, f"Bearer {token}".encode()):
-            return "Open the whole link that mdvsvm label printed, with its token."
+            return "Open the whole link that mdvsvm printed, with its token."
     return None

@@ -5,41 +5,40 @@ import os
 import socket
 import threading
 import webbrowser
+from collections.abc import Iterable
 from contextlib import suppress
 
 import uvicorn
 
 from mdvsvm._base import say
+from mdvsvm._web._access import choose_token, is_loopback
+from mdvsvm._web._app import create_app
+from mdvsvm._web._site import Site
 from mdvsvm.errors import MdvsvmError
-from mdvsvm.labelling._access import choose_token, is_loopback
-from mdvsvm.labelling._app import create_app
-from mdvsvm.labelling._desk import Desk
-
-# The same port after a restart, where possible: a browser keeps unsaved labels by port.
-_USUAL_PORTS = range(8765, 8785)
 
 
 def serve(
-    desk: Desk, *, host: str, port: int | None, token: str | None, open_browser: bool
+    site: Site, *, host: str, port: int | None, token: str | None, open_browser: bool
 ) -> None:
     """Print the link on standard output, and serve until interrupted."""
     token = choose_token(host, token)
     config = uvicorn.Config(
-        create_app(desk, token),
+        create_app(site, token),
         log_level="error",
         lifespan="off",
         ws="none",
         timeout_graceful_shutdown=5,
     )
-    with _listen(host, port) as listener, suppress(KeyboardInterrupt):
+    ports = site.usual_ports if port is None else [port]
+    with _listen(host, ports) as listener, suppress(KeyboardInterrupt):
         address, port = listener.getsockname()[:2]
         is_everywhere = address in ("0.0.0.0", "::")
         own_link = _link("localhost" if is_everywhere else host, port, token)
         print(own_link, flush=True)
         if not is_loopback(host):
             link = _link(socket.gethostname(), port, token) if is_everywhere else own_link
-            say(f"For other machines: {link}\nWhoever has it can label. Traffic is not encrypted.")
-        say(f"Labelling {desk.dataset.folder}. Each label is saved at once; Ctrl-C stops.")
+            say(f"For other machines: {link}\nWhoever has it can join. Traffic is not encrypted.")
+        say(f"{site.greeting} Each answer is saved at once; Ctrl-C stops.")
         if open_browser:
             # In a thread, since some browsers' commands return only when they are closed.
             threading.Thread(target=webbrowser.open, args=(own_link,), daemon=True).start()
@@ -52,9 +51,9 @@ def _link(host: str, port: int, token: str | None) -> str:
     return f"http://{name}:{port}/" + (f"#token={token}" if token else "")
 
 
-def _listen(host: str, port: int | None) -> socket.socket:
+def _listen(host: str, ports: Iterable[int]) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    for candidate in _USUAL_PORTS if port is None else [port]:
+    for candidate in ports:
         try:
             listener = socket.create_server((host, candidate), family=family)
         except (OSError, TypeError) as error:
