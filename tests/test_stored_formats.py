@@ -12,6 +12,7 @@ from mdvsvm.encoding import open_encoder
 from mdvsvm.encoding._backends import _x264, _x265
 from mdvsvm.experiments import Setup, evaluate, load_results
 from mdvsvm.export import HOSTS, integrate
+from mdvsvm.viewing import dmos, load_votes, site_of
 from support import ROOT, STAND_INS, moving_frames, run
 
 STORED = ROOT / "tests" / "stored" / "v1"
@@ -133,3 +134,15 @@ def test_a_tree_that_the_second_release_integrated_is_undone(tmp_path, is_renewe
         assert renewed == (ROOT / "cpp" / "include" / "mdvsvm.h").read_bytes()
     integrate("x265", tree, undo=True)
     assert files_that_name_us() == []
+
+
+def test_a_viewing_test_and_its_votes(tmp_path):
+    folder = shutil.copytree(STORED.parent / "viewing-v1", tmp_path / "test")
+    assert dmos(load_votes(folder))[["condition", "dmos"]].to_numpy().tolist() == [
+        ["none", 25],
+        ["tuned", 20],
+    ]
+    calls, who = site_of(folder, None, "model").calls, {"observer": "script"}
+    assert [trial["answer"] for trial in calls["join"](who)["trials"][-2:]] == ["60 80", "none"]
+    shown = calls["frames"](who | {"trial": 5, "part": "a", "first": 0})
+    assert shown == np.load(folder / "pixels" / "1-2.npy").tobytes()

@@ -23,6 +23,7 @@ from mdvsvm.cli import (
     _publish,
     _score,
     _train,
+    _viewing,
 )
 from mdvsvm.cli._options import new_app
 from mdvsvm.errors import MdvsvmError, MdvsvmWarning
@@ -49,6 +50,7 @@ app.command()(_experiments.sweep)
 app.command()(_experiments.tune)
 app.command()(_publish.run)
 app.command()(_publish.report)
+app.add_typer(_viewing.app, name="viewing")
 app.add_typer(_jnd.app, name="jnd")
 
 

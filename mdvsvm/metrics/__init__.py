@@ -6,6 +6,7 @@ from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
     from mdvsvm.metrics._clips import Scorer, compare
+    from mdvsvm.metrics._likeness import Likeness
     from mdvsvm.metrics._losses import LOSS_KEYS, clip_scores, group_losses
     from mdvsvm.metrics._meter import FrameMeanMeter, Meter
     from mdvsvm.metrics._planes import MAX_DECIBELS, decibels, ms_ssim, psnr, psnr_hvs_m, ssim
