@@ -30,6 +30,7 @@ class Abilities:
     cap: bool = False  # on the bit rate
     presets: tuple[str, ...] = ()  # DEFAULT_PRESET stands for the one that it takes by itself
     options: bool = False  # of its own, as name=value
+    fixed_qp_options: tuple[str, ...] = ()  # they hold its QP still, whatever a profile carries
     bit_depths: tuple[int, ...] = (8, 10, 12)
     only_420: bool = False
     in_loop: bool = False
@@ -174,8 +175,10 @@ def with_profile_options(
     """With those of the profile's options for this encoder that the user has not given."""
     carried = profile.encoder_options.of(encoder.name.partition(":")[0])
     own = {name.removeprefix("no-"): (name, value) for name, value in settings.options.items()}
-    added = []
+    added, held = [], encoder.abilities.fixed_qp_options if settings.qp is not None else ()
     for name, value in carried.items() if encoder.abilities.options else ():
+        if name.removeprefix("no-") in held:
+            continue
         if (given := own.get(name.removeprefix("no-"))) is None:
             added.append((name, value))
         elif _meaning(*given) != _meaning(name, value):

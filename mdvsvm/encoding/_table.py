@@ -25,6 +25,7 @@ ENCODERS = {
     "svtav1": EncoderKind("AV1, in PyAV", f"{_BACKENDS}._svtav1:SvtAv1"),
     "x265:PATH": EncoderKind("built with integrate", f"{_BACKENDS}._x265_program:X265Program"),
     "svtav1:PATH": EncoderKind("likewise", f"{_BACKENDS}._svtav1_program:SvtAv1Program"),
+    "x264:PATH": EncoderKind("likewise", f"{_BACKENDS}._x264_program:X264Program"),
     "hm:PATH": EncoderKind("likewise", f"{_BACKENDS}._hm:Hm"),
     "xavs:PATH": EncoderKind("likewise, for AVS", f"{_BACKENDS}._xavs:Xavs"),
     _TEMPLATE: EncoderKind("a template for any program", f"{_BACKENDS}._template:load_template"),

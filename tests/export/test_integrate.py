@@ -12,7 +12,7 @@ from mdvsvm.export._integration import _kit_folder
 from mdvsvm.export._integration._removal import without_edits
 from support import ROOT, STAND_INS, run
 
-VERSIONS = r"216|16\.20|(?<=XAVS_BUILD )1|(?<=VERSION 4\.)2"
+VERSIONS = r"216|164|16\.20|(?<=XAVS_BUILD )1|(?<=VERSION 4\.)2"
 
 
 @pytest.fixture(params=HOSTS)
@@ -188,7 +188,9 @@ def test_a_version_that_lacks_a_place_is_refused_by_name_and_left_untouched(tree
     version = tree / host.version_file
     version.write_text(re.sub(VERSIONS, "146", version.read_text()))
     last.write_text(
-        re.sub("errorScale|scaleBits|cost2_table|spatial_full", "other", last.read_text())
+        re.sub(
+            "errorScale|scaleBits|cost2_table|spatial_full|coeff_last", "other", last.read_text()
+        )
     )
     before = contents(tree, with_times=True)
     message = run("integrate", tree.name, tree, expect=1).stderr

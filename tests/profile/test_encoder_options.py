@@ -3,7 +3,7 @@
 import pytest
 
 from mdvsvm import MdvsvmError, Profile, load_profile
-from mdvsvm.encoding import EncoderSettings, encode
+from mdvsvm.encoding import EncoderSettings, encode, open_encoder, with_profile_options
 from mdvsvm.errors import MdvsvmWarning
 from mdvsvm.experiments import Setup, evaluate, load_results
 from mdvsvm.profile import EncoderOptions, save_profile
@@ -49,6 +49,11 @@ def test_they_reach_the_encoder_unless_the_user_gives_another(tmp_path):
     assert stream(CARRYING, cabac="0") == stream(CARRYING)
     with pytest.warns(MdvsvmWarning, match="made for qcomp=0.9, but your qcomp=0.6 stays"):
         assert stream(CARRYING, qcomp="0.6") == stream("none", cabac="0")
+
+
+def test_a_fixed_qp_stays_fixed():
+    settings = with_profile_options(EncoderSettings(qp=30), CARRYING, open_encoder("x264"))
+    assert settings.options == {"no-cabac": "1"}
 
 
 def test_experiments_pass_them_on(tmp_path):

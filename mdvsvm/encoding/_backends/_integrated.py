@@ -17,7 +17,7 @@ from mdvsvm.encoding._encoder import Encoder, MappedFrames, Task
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.export import export_load, resolved_settings
 from mdvsvm.model import load_model
-from mdvsvm.profile import Profile, list_file_text
+from mdvsvm.profile import EncoderOptions, Profile, list_file_text
 
 _VARIABLE = "MDVSVM_LOAD"
 _ADAPTERS_LINE = re.compile(r"^mdvsvm \[(info|error)\]|\[(info|error)\]: mdvsvm", re.MULTILINE)
@@ -94,7 +94,7 @@ class IntegratedEncoder(Encoder):
         has_masks = replace(task.profile, group_size=Profile.group_size) != Profile()
         if has_masks:
             environment[_VARIABLE] = str(folder := stream.with_name("masks"))
-            export_load(folder, task.model, task.profile, intra_only=task.is_intra_only)
+            export_load(folder, task.model, self._as_loaded(task), intra_only=task.is_intra_only)
         command = self.command(task, source, count, stream)
         log = run_program(
             command, stream, stream.parent if self.litters else os.getcwd(), environment
@@ -104,6 +104,13 @@ class IntegratedEncoder(Encoder):
                 f"{self.program} ignores {_VARIABLE}: run `mdvsvm integrate {self.kind}` on its "
                 "source, and build it again"
             )
+
+    def _as_loaded(self, task: Task) -> Profile:
+        """Without the options that have given way, or the adapter would warn of them again."""
+        if not (carried := task.profile.encoder_options.of(self.kind)):
+            return task.profile
+        kept = ":".join(map("=".join, sorted(carried.items() & task.settings.options.items())))
+        return replace(task.profile, encoder_options=EncoderOptions(**{self.kind: kept}))
 
     def answer_to(self, *arguments: str) -> str:
         """What the program prints, as for --help."""

@@ -1,7 +1,6 @@
 """The x264 in PyAV."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -66,7 +65,9 @@ class X264(LibraryEncoder):
 
     def encode(self, task: Task, frames: MappedFrames, stream: Path) -> None:
         with stream.open("wb") as file:
-            file.writelines(_without_banner(self.packets(task, frames, stream)))
+            packets = self.packets(task, frames, stream)
+            file.write(without_banner(next(packets)))
+            file.writelines(packets)
 
     def rivals(self, preset: str) -> dict[str, Rival]:
         aq2 = (("aq-mode", "2"),)
@@ -104,9 +105,8 @@ def _matrices(task: Task) -> dict[str, str]:
     }
 
 
-def _without_banner(packets: Iterator[bytes]) -> Iterator[bytes]:
-    yield _BANNER.sub(b"", next(packets), count=1)
-    yield from packets
+def without_banner(start_of_stream: bytes) -> bytes:
+    return _BANNER.sub(b"", start_of_stream, count=1)
 
 
 @cache

@@ -21,6 +21,7 @@ ABILITIES = Abilities(
     cap=True,
     presets=PRESETS,
     options=True,
+    fixed_qp_options=("qcomp", "mbtree", "cutree", "scenecut", "b-adapt"),
 )
 # A map is applied only while adaptive quantisation is on, so it is on but has no strength.
 _MAP_ONLY = {"aq-mode": "1", "aq-strength": "0.0001"}
