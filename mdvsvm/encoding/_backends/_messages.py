@@ -18,6 +18,7 @@ _OF_ONE_FRAME = re.compile(r"poc:\d+, | \((frame \d+, )?-?\d+ bits\)")
 _CHATTER = re.compile(
     r"No thread pool allocated|disabling lookahead-slices|--wpp disabled|NUMA|thread priority"
     r"|Screen-content detection and|input q value is ignored|needed Lookahead|TPL is disabled"
+    r"|SEIDecodedPictureHash|valid Level value"
 )
 _STANDARD_ERROR = 2
 _one_listener = threading.Lock()
