@@ -207,7 +207,7 @@ def refusal(program, folder, profile=None, *arguments):
     if profile:
         export_load(folder, profile=profile)
     done = run_with(program, folder, *arguments)
-    assert done.returncode == (2 if "x265" in program.parts else 1)
+    assert done.returncode == (2 if program.parents[1].name == "x265" else 1)
     return done.stderr.decode().partition("mdvsvm [error]: ")[2]
 
 
