@@ -63,8 +63,8 @@ def preference(jod: float) -> float:
 def standing(votes: pd.DataFrame) -> pd.DataFrame:
     """For each observer, against the scales of all the others.
 
-    `agreement` is the share of their votes that went the others' way. `chance` is the logarithm of
-    the odds that a coin made them, and neither the others' taste nor its opposite.
+    `agreement` is the share of their votes that went the others' way. `is_chance` says that a coin
+    explains them far better than the others' taste, and better than its opposite.
     """
     table = checked(votes, "pairs")
     by_clip = [wins.counts for _, wins in _wins_by_clip(table)]
@@ -78,15 +78,17 @@ def standing(votes: pd.DataFrame) -> pd.DataFrame:
 
     # A scale is partly noise, so it is trusted only as far as it foretells votes left out of it.
     trust = max(np.linspace(0, 1, 11), key=lambda factor: likelihood(factor).sum())
-    chance = likelihood(0) - np.maximum(likelihood(trust), likelihood(-trust))
+    by_coin = likelihood(0)
+    is_chance = by_coin - likelihood(trust) > np.log(_LEAST_ODDS_OF_CHANCE)
+    is_chance &= by_coin > likelihood(-trust)
     agreement = np.average((np.sign(gaps.round(6)) + 1) / 2, axis=1, weights=counts)
     observers = pd.Index(table["observer"].unique())
-    return pd.DataFrame({"agreement": agreement, "chance": chance}, observers)
+    return pd.DataFrame({"agreement": agreement, "is_chance": is_chance}, observers)
 
 
 def careless(votes: pd.DataFrame) -> list[Hashable]:
     """If that would be half of them or more, it is nobody."""
-    is_out = standing(votes)["chance"] > np.log(_LEAST_ODDS_OF_CHANCE)
+    is_out = standing(votes)["is_chance"]
     return [] if is_out.mean() >= 0.5 else list(is_out.index[is_out])
 
 
