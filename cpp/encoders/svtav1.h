@@ -24,13 +24,14 @@
 #define MDVSVM_SVT_MAY_MOVE_STEPS                                                           \
   (pcs->temporal_layer_index == 0 && pcs->scs->enc_ctx->rc_cfg.mode != AOM_CBR &&           \
    !pcs->ppcs->frm_hdr.segmentation_params.segmentation_enabled)
+/* Settings follow how much is predicted from a frame, and in all intra nothing is. */
+#define MDVSVM_SVT_SLICE_TYPE                                                               \
+  (pcs->scs->allintra || pcs->temporal_layer_index > 0 ? MDVSVM_SLICE_B                     \
+   : pcs->slice_type == I_SLICE                        ? MDVSVM_SLICE_I                     \
+                                                       : MDVSVM_SLICE_P)
 #define MDVSVM_SVT_BEGIN                                                                    \
-  mdvsvm_svt_begin(MDVSVM_SVT_PICTURE,                                                      \
-                   pcs->slice_type == I_SLICE       ? MDVSVM_SLICE_I                        \
-                   : pcs->temporal_layer_index == 0 ? MDVSVM_SLICE_P                        \
-                                                    : MDVSVM_SLICE_B,                       \
-                   pcs->ppcs->aligned_width, pcs->ppcs->aligned_height,                     \
-                   MDVSVM_SVT_MAY_MOVE_STEPS ? pcs->scs->sb_size : 0)
+  mdvsvm_svt_begin(MDVSVM_SVT_PICTURE, MDVSVM_SVT_SLICE_TYPE, pcs->ppcs->aligned_width,     \
+                   pcs->ppcs->aligned_height, MDVSVM_SVT_MAY_MOVE_STEPS ? pcs->scs->sb_size : 0)
 
 /* Before variance boost and the temporal model add theirs. SVT-AV1's lambda follows a superblock's
  * QP. Coarse deltas cost fewer bits, and a q_index of 0 would be lossless. */

@@ -14,6 +14,8 @@ from mdvsvm.profile import EncoderOptions, ListKey, ListRecipe, ListShape, Slice
 from support import STAND_INS
 from support.adapters import LUMA, run_with
 
+pytestmark = pytest.mark.filterwarnings("ignore:tuned-v1 was fitted")
+
 ENTRIES = {
     "intra": np.add.outer(2 * np.arange(8), 12 + 7 * np.arange(8)),
     "inter": np.add.outer(5 * np.arange(8), 14 + np.arange(8)),
@@ -166,6 +168,13 @@ def test_the_lowest_layers_steps_take_a_third_of_the_offsets(program, masks, gro
     parts = squares.reshape(2, 8, 4, 8).sum(axis=(1, 3)) * place_weights(profile, "i")[BLOCK]
     assert found["pixels_32x16"] == pytest.approx([parts.sum()], rel=0.008)
     assert encoders(program, *LAYERS["b"], variable=masks(profile))[0]["indices"] == [100, 100]
+
+
+def test_all_intra_takes_the_settings_of_the_upper_layers(program, masks):
+    folder = masks(PROFILE.without_map())
+    layers = (encoders(program, "--layer", n, variable=folder)[0] for n in ("-2", "2", "-1"))
+    all_intra, upper, key_frame = layers
+    assert all_intra == upper != key_frame
 
 
 def test_a_picture_that_is_coded_smaller_takes_the_offsets_of_its_source(program, masks):

@@ -1,5 +1,6 @@
 /* stand-in [--NAME VALUE]... [+ [--NAME VALUE]...]: each + opens one more encoder, from the options
- * as they then stand. --layer and --width are the picture's: its temporal layer, and coded width. */
+ * as they then stand. --layer and --width are the picture's: its temporal layer, and coded width.
+ * Layer -1 is a key frame, and -2 one of an all-intra encode. */
 #include "pcs.h"
 
 #define SVTAV1_PARAMS "--svtav1-params"
@@ -53,7 +54,7 @@ int main(int count, char** words) {
   for (int i = 1; i <= count; ++i) {
     if (i == count || !strcmp(words[i], "+")) {
       EbSvtAv1EncConfiguration copy = config;
-      encoders[opened] = (Sequence){.enc_ctx = &contexts[opened], .sb_size = 64};
+      encoders[opened] = (Sequence){.enc_ctx = &contexts[opened], .sb_size = 64, .allintra = layer == -2};
       if (svt_av1_enc_set_parameter(&encoders[opened++], &copy)) return 1;
     } else if (!strcmp(words[i], "--layer")) {
       layer = atoi(words[++i]);

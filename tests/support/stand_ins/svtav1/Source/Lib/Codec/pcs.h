@@ -18,7 +18,7 @@ typedef struct {
   double ac_bias;
   uint8_t padding[101];
 } EbSvtAv1EncConfiguration;
-typedef struct { EbSvtAv1EncConfiguration static_config; EncodeContext* enc_ctx; int sb_size; } Sequence;
+typedef struct { EbSvtAv1EncConfiguration static_config; EncodeContext* enc_ctx; int sb_size, allintra; } Sequence;
 typedef struct { uint8_t* y_buffer; int y_stride, width, height; } Source;
 typedef struct { int org_x, org_y; uint8_t qindex; } SuperBlock;
 typedef struct {
