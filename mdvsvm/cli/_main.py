@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import warnings
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -88,13 +88,22 @@ def _place_of(error: OSError) -> str:
     return next((f"{place}: " for place in places if is_full(place)), "")
 
 
+def _say_each_warning_once() -> None:
+    # Python forgets what it has said whenever a library changes the filters.
+    usual_format, said = warnings.formatwarning, set()
+
+    def format_warning(message: Warning | str, category: type[Warning], *place: Any) -> str:
+        if not issubclass(category, MdvsvmWarning):
+            return usual_format(message, category, *place)
+        is_new = str(message) not in said
+        said.add(str(message))
+        return f"mdvsvm: warning: {message}\n" if is_new else ""
+
+    warnings.formatwarning = format_warning  # type: ignore[assignment]
+
+
 def main() -> None:
-    usual_format = warnings.formatwarning
-    warnings.formatwarning = lambda message, category, *place, **line: (
-        f"mdvsvm: warning: {message}\n"
-        if issubclass(category, MdvsvmWarning)
-        else usual_format(message, category, *place, **line)
-    )
+    _say_each_warning_once()
     # As an exception, a polite kill removes half-written output just as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if hasattr(sys.stdout, "reconfigure"):

@@ -7,15 +7,19 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
 import av
 import numpy as np
 import pytest
+from sklearn.ensemble import RandomForestClassifier
 
+from mdvsvm import analyze, load_profile
 from mdvsvm.export import export_load
 from support import moving_frames, write_y4m
+from support.classifiers import fitted, stock_folder
 from support.encoding import decoded_lumas
 from support.real_builds import as_raw_yuv, clip_for, named, reconstructed_depths
 
@@ -113,26 +117,57 @@ def library_folder(encoder):
     return folder
 
 
-def test_a_caller_keeps_its_8x8_offsets_and_may_reconfigure(encoder, masks, tmp_path):
+@pytest.fixture
+def call_library(encoder, tmp_path):
+    """Gives the stream of a program that hands x265 an offset for each 8x8 cell."""
     folder = library_folder(encoder)
     source = re.search("x265_SOURCE_DIR:STATIC=(.*)", (folder / "CMakeCache.txt").read_text())[1]
     paths = [f"-I{source}", f"-I{folder}", f"-L{folder}", f"-Wl,-rpath,{folder}"]
     caller = [Path(__file__).with_name("x265_caller.c"), "-o", tmp_path / "caller"]
     subprocess.run(["cc", *caller, *paths, "-lx265"], check=True)
+
+    def call_library(masks, lumas, offsets=0, reconfigures="0"):
+        options = ["mdvsvm", masks, "repeat-headers", "1", "info", "0", "qg-size", "8", "crf", "16"]
+        given = np.broadcast_to(offsets, (16, 16)).astype(np.float32).tobytes() + lumas.tobytes()
+        command = [tmp_path / "caller", reconfigures, *options]
+        return subprocess.run(command, input=given, stdout=subprocess.PIPE, check=True).stdout
+
+    return call_library
+
+
+def test_a_caller_keeps_its_8x8_offsets_and_may_reconfigure(call_library, masks, tmp_path):
     lumas = np.array([frame[0] for frame in moving_frames(128, 128, 3)])
 
-    def stream(*arguments):
-        options = ["mdvsvm", masks, "repeat-headers", "1", "info", "0", "qg-size", "8", "crf", "16"]
-        command = [tmp_path / "caller", *arguments, *options]
-        done = subprocess.run(command, input=lumas.tobytes(), capture_output=True, check=True)
-        (tmp_path / "a.hevc").write_bytes(done.stdout)
+    def errors(stream):
+        (tmp_path / "a.hevc").write_bytes(stream)
         squares = (decoded_lumas(tmp_path / "a.hevc")[0].astype(float) - lumas[0]) ** 2
-        return done.stdout, squares.reshape(128, 2, 64).mean(axis=(0, 2))
+        return squares.reshape(128, 2, 64).mean(axis=(0, 2))
 
-    plain, errors = stream("0", "0")
-    assert stream("0", "1")[0] == plain
-    left, right = stream("18", "0")[1] / errors
+    plain = call_library(masks, lumas)
+    assert call_library(masks, lumas, reconfigures="1") == plain
+    left, right = errors(call_library(masks, lumas, np.repeat([0, 18], 8))) / errors(plain)
     assert left < 1.2 and right > 2
+
+
+def test_a_forest_gives_the_stream_that_pythons_map_gives(call_library, encoder, tmp_path):
+    built_with = (library_folder(encoder) / "CMakeCache.txt").read_text()
+    if not re.search("MDVSVM_ONNXRUNTIME:PATH=.", built_with):
+        pytest.skip("needs a build with MDVSVM_ONNXRUNTIME")
+    forest = stock_folder(tmp_path / "forest", fitted(RandomForestClassifier(3, random_state=0)))
+    lumas = np.array([moving_frames(128, 128, 1)[0][0]] * 3)
+    paper = load_profile("paper")
+    steep, unreached = (
+        replace(paper, elevation={at: each._replace(**to) for at, each in paper.elevation.items()})
+        for to in ({"max_qstep": 4}, {"min_energy": 1e9, "max_energy": 2e9})
+    )
+    adds_nothing = export_load(tmp_path / "nothing", profile=unreached)
+
+    def with_map_of(model):
+        offsets = np.kron(analyze(lumas[0], model, steep).qp_map, np.ones((4, 4)))
+        return call_library(adds_nothing, lumas, offsets)
+
+    inside = call_library(export_load(tmp_path / "masks", model=forest, profile=steep), lumas)
+    assert inside == with_map_of(forest) != with_map_of("default")
 
 
 def test_ffmpeg_writes_a_masked_and_a_plain_stream_at_once(encoder, masks, tmp_path):

@@ -1,6 +1,6 @@
 /* A caller of libx265 that gives offsets of its own, and reconfigures the encoder by the parameters
- * that it opened it with. Arguments: a number of QP to add to the right half, whether to
- * reconfigure, and names and values of options. It codes 8-bit planes of 128x128 from standard input. */
+ * that it opened it with. Arguments: whether to reconfigure, and names and values of options. From
+ * standard input it reads a float for each 8x8 cell, and then codes 8-bit planes of 128x128. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <x265.h>
@@ -15,12 +15,12 @@ int main(int argc, char** argv) {
   x265_param_default(param);
   param->sourceWidth = param->sourceHeight = SIDE;
   param->fpsNum = 30, param->fpsDenom = 1;
-  for (int i = 3; i + 1 < argc; i += 2) {
+  for (int i = 2; i + 1 < argc; i += 2) {
     if (x265_param_parse(param, argv[i], argv[i + 1])) return 1;
   }
   x265_encoder* const encoder = x265_encoder_open(param);
-  if (!encoder || (atoi(argv[2]) && x265_encoder_reconfig(encoder, param))) return 2;
-  for (int i = 0; i < CELLS * CELLS; ++i) offsets[i] = i % CELLS < CELLS / 2 ? 0 : atoi(argv[1]);
+  if (!encoder || (atoi(argv[1]) && x265_encoder_reconfig(encoder, param))) return 2;
+  if (!fread(offsets, sizeof offsets, 1, stdin)) return 3;
   x265_picture_init(param, picture);
   picture->planes[0] = luma, picture->planes[1] = picture->planes[2] = grey;
   picture->stride[0] = picture->stride[1] = picture->stride[2] = SIDE;
