@@ -139,3 +139,9 @@ def test_a_found_profile_knows_its_model_and_warns_of_another(tmp_path):
     with warnings.catch_warnings(action="error"):
         for model, profile in (("v1", found), ("v1", "tuned-v1"), (None, "tuned"), ("v1", "paper")):
             analyze(photo(), model, profile)
+
+
+def test_the_command_gives_a_warning_once(tmp_path):
+    options = ["--model", "v1", "--profile", "tuned", *FAST]
+    done = run("evaluate", *make_clips(tmp_path, 1, 1), "-o", tmp_path / "out", *options)
+    assert done.stderr.count("was fitted with") == 1

@@ -158,7 +158,7 @@ def test_a_forest_gives_the_stream_that_pythons_map_gives(call_library, encoder,
     paper = load_profile("paper")
     steep, unreached = (
         replace(paper, elevation={at: each._replace(**to) for at, each in paper.elevation.items()})
-        for to in ({"max_qstep": 4}, {"min_energy": 1e9, "max_energy": 2e9})
+        for to in ({"max_qstep": 4}, {"min_energy": 9e8, "max_energy": 1e9})
     )
     adds_nothing = export_load(tmp_path / "nothing", profile=unreached)
 
