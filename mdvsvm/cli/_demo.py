@@ -1,5 +1,6 @@
 """demo."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from mdvsvm.cli import _options as opt
@@ -17,6 +18,7 @@ def demo(output: opt.OutputFolder = Path("demo"), jobs: opt.Jobs = None) -> None
     from mdvsvm._base import say, shipped_path
     from mdvsvm.experiments import Setup, evaluate
     from mdvsvm.maps import write_maps
+    from mdvsvm.profile import load_profile
     from mdvsvm.training import train
 
     say("Training on the shipped, model-labelled blocks, and exporting to ONNX")
@@ -24,17 +26,20 @@ def demo(output: opt.OutputFolder = Path("demo"), jobs: opt.Jobs = None) -> None
         None, output / "model", features="structure", kernel="linear", multiclass="ovo", jobs=jobs
     )
     print_scores(model)
+    # This is the model that tuned was fitted with, though other library versions change its hash.
+    tuned = replace(load_profile("tuned"), origin={})
 
     say("Mapping a photograph")
     qp_map, overlay = output / "astronaut-map.txt", output / "astronaut-overlay.png"
-    write_maps(shipped_path("data/samples/astronaut.png"), qp_map, model=model, overlay=overlay)
+    photograph = shipped_path("data/samples/astronaut.png")
+    write_maps(photograph, qp_map, model=model, profile=tuned, overlay=overlay)
     print(f"\nMap: {qp_map}\nOverlay: {overlay}\n")
 
     say("Encoding the shipped pictures with x265")
     outcome = evaluate(
         [shipped_path("data/samples")],
         output / "evaluation",
-        profiles=["paper", "tuned"],
+        profiles=["paper", tuned],
         setup=Setup(model=model, jobs=jobs),
     )
     print_outcome(outcome, as_json=False)

@@ -156,7 +156,7 @@ class Profile:
 
     def _warn_of_another_model(self, name: str, sha256: str) -> None:
         if self.has_map and self.origin.get("model_sha256", sha256) != sha256:
-            # From one place, so that a command says it once.
+            # From one place, so that Python says it once.
             warnings.warn(
                 f"{self.name} was fitted with the model {self.origin.get('model', '')} "
                 f"({self.origin['model_sha256'][:8]}), and is used with {name} ({sha256[:8]}): its "
