@@ -4,6 +4,8 @@ import { notice } from "./dom.js";
 
 const UNDO_STEPS = 2000;
 
+const firstBlock = (step) => step?.first ?? step?.[0]?.block;
+
 export class History {
   steps = [];
   #undone = [];
@@ -12,6 +14,11 @@ export class History {
   /** `apply(step)` gives each block its `label`. */
   constructor(apply) {
     this.#apply = apply;
+  }
+
+  /** The first block of the last step, even if its answer was refused. */
+  get lastBlock() {
+    return firstBlock(this.steps.at(-1));
   }
 
   do(blocks, label) {
@@ -42,7 +49,8 @@ export class History {
 
   /** This block was answered elsewhere, so no step here may change it any more. */
   forget(id) {
-    const without = (step) => step.filter((record) => record.block.id !== id);
+    const without = (step) =>
+      Object.assign(step.filter((record) => record.block.id !== id), { first: firstBlock(step) });
     this.steps = this.steps.map(without);
     this.#undone = this.#undone.map(without);
   }

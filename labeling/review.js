@@ -72,7 +72,9 @@ export class ReviewView {
   }
 
   undo() {
-    this.#history.undo().forEach((block) => this.#show(block));
+    const block = this.#history.lastBlock;
+    this.#history.undo();
+    if (block) this.#show(block);
   }
 
   redo() {

@@ -2,6 +2,7 @@
 
 import shlex
 
+import pytest
 from playwright.sync_api import expect
 
 from mdvsvm.dataset import Change, Journal, open_dataset, read_labels
@@ -53,7 +54,8 @@ def test_names_corrections_and_the_way_on_to_training(lab):
     expect(page.locator("#guide h1")).not_to_be_in_viewport()
 
 
-def test_the_first_answer_stands_and_review_can_be_undone(lab):
+@pytest.mark.parametrize("waits_for_the_refusal", [False, True])
+def test_the_first_answer_stands_and_review_can_be_undone(lab, waits_for_the_refusal):
     lab.sample(2)
     lab.serve()
     first, second = lab.open("?labeller=a"), lab.open("?labeller=a")
@@ -83,7 +85,10 @@ def test_the_first_answer_stands_and_review_can_be_undone(lab):
     expect_decisions(first, {})
     first.keyboard.press("Control+Shift+Z")
     expect_decisions(first, {linked: "texture"})
-    second.keyboard.type("1z")
+    second.keyboard.type("1")
+    if waits_for_the_refusal:
+        expect_decisions(second, {linked: "texture"})
+    second.keyboard.type("z")
     expect(second.locator("#opinions")).to_contain_text("Decided by atexture")
     expect_decisions(second, {linked: "texture"})
 
