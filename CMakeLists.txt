@@ -4,11 +4,12 @@ project(mdvsvm LANGUAGES CXX)
 
 option(MDVSVM_WERROR "Treat compiler warnings as errors" OFF)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module
+  ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 include(cpp/core/core.cmake)
 
-nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS
+nanobind_add_module(_core STABLE_ABI NOMINSIZE NB_SUPPRESS_WARNINGS
   cpp/bindings/module.cpp
   cpp/bindings/analysis.cpp
   cpp/bindings/jnd.cpp

@@ -12,7 +12,7 @@
 /* The release of mdvsvm, and the level of the headers, which rises whenever they gain something.
  * They only gain: no structure changes, and a new setting is a name in mdvsvm_config.h. */
 #define MDVSVM_VERSION_MAJOR 0
-#define MDVSVM_VERSION_MINOR 1
+#define MDVSVM_VERSION_MINOR 2
 #define MDVSVM_VERSION_PATCH 0
 #define MDVSVM_API_VERSION 3
 

@@ -58,7 +58,8 @@ endif()
 if(MDVSVM_INSTALL)
   include(CMakePackageConfigHelpers)
   set(package "${CMAKE_INSTALL_LIBDIR}/cmake/mdvsvm")
-  write_basic_package_version_file(mdvsvm-config-version.cmake COMPATIBILITY SameMinorVersion)
+  # The headers only gain, so a release serves whoever asks for an earlier one.
+  write_basic_package_version_file(mdvsvm-config-version.cmake COMPATIBILITY AnyNewerVersion)
   install(TARGETS mdvsvm EXPORT mdvsvm-targets)
   install(EXPORT mdvsvm-targets NAMESPACE mdvsvm:: DESTINATION "${package}")
   install(FILES cmake/mdvsvm-config.cmake "${PROJECT_BINARY_DIR}/mdvsvm-config-version.cmake"

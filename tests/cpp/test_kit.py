@@ -405,7 +405,7 @@ def test_the_manuals_c99_example_builds_with_find_package(kit, tmp_path):
         tmp_path,
         """project(user C)
         set(CMAKE_C_STANDARD 99)
-        find_package(mdvsvm REQUIRED)
+        find_package(mdvsvm 0.1 REQUIRED)
         add_executable(user user.c)
         target_link_libraries(user PRIVATE mdvsvm::mdvsvm)""",
         SANITIZERS,

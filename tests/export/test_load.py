@@ -48,7 +48,7 @@ def test_a_loaded_models_files_are_not_overwritten(tmp_path):
     assert "is also an input" in done.stderr
 
 
-def test_the_headers_carry_the_packages_version():
+def test_the_package_takes_its_version_from_the_header():
     header = (ROOT / "cpp" / "include" / "mdvsvm.h").read_text()
     parts = re.findall(r"#define MDVSVM_VERSION_\w+ (\d+)", header)
     assert parts == re.findall(r"\d+", mdvsvm.__version__)[:3]
