@@ -1,3 +1,4 @@
+import compileall
 import os
 import shutil
 import signal
@@ -22,7 +23,16 @@ settings.load_profile("seeded")
 # A shell starts background jobs with Ctrl-C ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-REAL_BUILDS = Path(__file__).with_name("real_builds")
+TESTS = Path(__file__).parent
+REAL_BUILDS = TESTS / "real_builds"
+
+
+def pytest_sessionstart(session):
+    """Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package.
+    Without it, one whose files are limited in size could leave a cut-off cache."""
+    if not hasattr(session.config, "workerinput"):
+        for folder in (TESTS.parent / "mdvsvm", TESTS / "support"):
+            compileall.compile_dir(folder, quiet=2)
 
 
 def pytest_collection_modifyitems(items):
