@@ -8,7 +8,7 @@ export ORT_DISABLE_TELEMETRY ?= 1
 # An editable install lists the packages, so a new one calls for installing again.
 CORE_SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f; find mdvsvm -name __init__.py)
 
-.PHONY: demo test lint fuzz install lock schema
+.PHONY: demo test lint docs fuzz install lock schema
 
 demo: install
 	$(BIN)/mdvsvm demo -o demo
@@ -21,6 +21,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, as a site in build/site.
+docs: install
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 # Needs clang. A finding is left in build/fuzz.
 fuzz: install
@@ -39,9 +43,11 @@ $(VENV)/.built: $(VENV)/.locked $(CORE_SOURCES)
 		-C build-dir=build/core -C cmake.define.MDVSVM_WERROR=$(WERROR)
 	touch $@
 
-# After a change to a profile's settings: writes them for C++, in cpp/config/generated.
+# After a change to a profile's settings: writes them for C++, in cpp/config/generated, and for
+# the manual.
 schema: install
 	$(BIN)/python -m mdvsvm.export._schema_source cpp/config/generated
+	$(BIN)/python docs/_tools/settings_page.py
 
 # Needs uv.
 lock:

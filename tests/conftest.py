@@ -38,7 +38,8 @@ def pytest_sessionstart(session):
 def pytest_collection_modifyitems(items):
     if not any(name.startswith("MDVSVM_TEST_") for name in os.environ):
         reason = (
-            "needs a real encoder build, named in MDVSVM_TEST_X265 or its like (docs/integrate.md)"
+            "needs a real encoder build, named in MDVSVM_TEST_X265 or its like "
+            "(docs/development/architecture.md)"
         )
         for item in (item for item in items if REAL_BUILDS in item.path.parents):
             item.add_marker(pytest.mark.skip(reason=reason), append=False)

@@ -31,7 +31,7 @@ def setting_at_import(program, **variables):
 
 @pytest.mark.parametrize(
     "program",
-    [LOAD, "import mdvsvm.model._runtime", code_block("export.md", "python")],
+    [LOAD, "import mdvsvm.model._runtime", code_block("guides/export.md", "python")],
     ids=["a model", "a worker that unpickles", "the manual"],
 )
 def test_telemetry_is_off_before_the_import(program):

@@ -1,4 +1,4 @@
-// Finding the picture between black bars. The rule is in docs/method.md.
+// Finding the picture between black bars. The rule is in docs/method/masking.md.
 #pragma once
 
 #include "jobs.h"

@@ -1,4 +1,4 @@
-// The file mdvsvm-load.txt, which mdvsvm/export/_load.py writes and docs/export.md describes.
+// mdvsvm-load.txt, which mdvsvm/export/_load.py writes and docs/reference/formats.md describes.
 #pragma once
 
 #include <map>

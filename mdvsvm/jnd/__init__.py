@@ -1,4 +1,4 @@
-"""Just-noticeable distortion: thresholds, and an encoder's uses of them. See docs/jnd.md."""
+"""Just-noticeable distortion: thresholds, and an encoder's uses of them."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Picture quality. Definitions and edge cases are in docs/encode.md."""
+"""Picture quality. Definitions and edge cases are in docs/reference/metrics.md."""
 
 from typing import TYPE_CHECKING
 

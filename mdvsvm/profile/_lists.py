@@ -63,17 +63,28 @@ class ListShape:
     """
 
     values: tuple[tuple[int, ...], ...] | None = None
-    strength: Annotated[float | None, Rule("the ramp's rise", -0.5, 100)] = None
-    curvature: Annotated[float, Rule("the ramp's exponent", 0.1, 20)] = 2.0
+    strength: Annotated[
+        float | None,
+        Rule("the list is 16 (1 + strength r^curvature), with r from 0 at DC to 1", -0.5, 100),
+    ] = None
+    curvature: Annotated[float, Rule("the exponent of that ramp", 0.1, 20)] = 2.0
     scale: Annotated[float, Rule("multiplies every entry", 0.1, 16)] = 1.0
     dc: Annotated[int | None, Rule("the entry for DC", MIN_ENTRY, MAX_ENTRY)] = None
 
 
 @dataclass(frozen=True)
 class ListRecipe:
-    base: Annotated[str, Rule("of 4x4; HEVC's default is flat", among=("csf", "default"))] = "csf"
-    viewing_distance_inches: Annotated[float, Rule("for the CSF", 0.1, 10_000)] = 12.23
-    pixels_per_inch: Annotated[float, Rule("of the display", 1, 10_000)] = 600.0
+    base: Annotated[
+        str,
+        Rule(
+            "HEVC's default lists; csf takes those of 4x4 from contrast sensitivity",
+            among=("csf", "default"),
+        ),
+    ] = "csf"
+    viewing_distance_inches: Annotated[
+        float, Rule("the viewing distance, for csf", 0.1, 10_000)
+    ] = 12.23
+    pixels_per_inch: Annotated[float, Rule("the display's density, for csf", 1, 10_000)] = 600.0
     shapes: dict[ListKey, ListShape] = field(default_factory=dict)
 
     def seen_from(

@@ -39,9 +39,9 @@ _SLICES = {kind: Place(kind, (code,)) for code, kind in enumerate(SLICE_TYPES)}
 
 
 class Elevation(NamedTuple):
-    min_energy: Annotated[float, Rule("the paper's MinE: the step rises from here", 0, 1e9)]
-    max_energy: Annotated[float, Rule("MaxE: the step rises no further", 0, 1e9)]
-    max_qstep: Annotated[float, Rule("MaxQStep: the step's greatest factor", 1, MAX_QSTEP)]
+    min_energy: Annotated[float, Rule("MinE: the step rises from this energy", 0, 1e9)]
+    max_energy: Annotated[float, Rule("MaxE: the step stops rising here", 0, 1e9)]
+    max_qstep: Annotated[float, Rule("MaxQStep: the largest factor; 1 is off", 1, MAX_QSTEP)]
 
 
 NO_ELEVATION = Elevation(0, 1, 1)
@@ -49,7 +49,7 @@ LEAST_ENERGY_SPAN = 1e-6  # from min_energy to max_energy
 
 
 def _term(formula: str) -> Rule:
-    return Rule(f"QP for each unit of {formula}", -1000, 1000)
+    return Rule(f"adds this times {formula} to the QP", -1000, 1000)
 
 
 class Weights(NamedTuple):
@@ -57,11 +57,11 @@ class Weights(NamedTuple):
 
     constant: Annotated[float, _term("1")] = 0
     mean_mdv: Annotated[float, _term("ln(1 + mean MDV / mdv_knee)")] = 0
-    min_mdv: Annotated[float, _term("ln(1 + least MDV / mdv_knee)")] = 0
+    min_mdv: Annotated[float, _term("ln(1 + minimum MDV / mdv_knee)")] = 0
     fine_variance: Annotated[float, _term("ln(1 + mean variance of 4x4 parts / mdv_knee)")] = 0
     energy: Annotated[float, _term("ln(1 + energy / (16 N^2))")] = 0
-    brightness: Annotated[float, _term("mean luma / 128 - 1")] = 0
-    brightness_squared: Annotated[float, _term("the square of that")] = 0
+    brightness: Annotated[float, _term("(mean luma / 128 - 1)")] = 0
+    brightness_squared: Annotated[float, _term("(mean luma / 128 - 1)^2")] = 0
 
 
 TERMS = Weights._fields
@@ -78,26 +78,45 @@ InLoop = dict[str, SliceSettings]  # by slice type
 
 
 class Suppression(NamedTuple):
-    model: Annotated[str, Rule("the thresholds of transformed blocks", among=("dct", "wei"))] = (
-        "dct"
-    )
-    rule: Annotated[str, Rule("what a threshold does", among=("soft", "hard"))] = "soft"
+    model: Annotated[
+        str,
+        Rule(
+            "the JND model; transform skip takes namm",
+            among=("dct", "wei"),
+        ),
+    ] = "dct"
+    rule: Annotated[
+        str,
+        Rule(
+            "hard zeroes what is below its threshold; soft shrinks too",
+            among=("soft", "hard"),
+        ),
+    ] = "soft"
     strength: Annotated[float, Rule("multiplies every threshold", 0, 4)] = 1.0
-    pixels_per_degree: Annotated[float, Rule("of the viewer's sight", 1, 1000)] = (
-        _core.JND_USUAL_PIXELS_PER_DEGREE
-    )
+    pixels_per_degree: Annotated[
+        float, Rule("pixels in one degree of the viewer's sight", 1, 1000)
+    ] = _core.JND_USUAL_PIXELS_PER_DEGREE
     viewing_distance: Annotated[
-        float, Rule("in picture heights; unless 0, it gives the pixels per degree", 0.1, 100)
+        float, Rule("in picture heights; if given, it sets the pixels per degree", 0.1, 100)
     ] = 0.0
-    distortion: Annotated[str, Rule("what decisions count", among=("plain", "jnd"))] = "plain"
-    lambda_from: Annotated[str, Rule("which QP gives lambda", among=("qp", "equivalent_qp"))] = "qp"
+    distortion: Annotated[
+        str,
+        Rule("with jnd, decisions ignore error below the thresholds", among=("plain", "jnd")),
+    ] = "plain"
+    lambda_from: Annotated[
+        str,
+        Rule(
+            "in xavs, the QP that gives lambda",
+            among=("qp", "equivalent_qp"),
+        ),
+    ] = "qp"
 
     @property
     def has_equivalent_qp(self) -> bool:
         return self.lambda_from == "equivalent_qp"
 
 
-_OPTIONS = Rule("as name=value:name=value")
+_OPTIONS = Rule("its options, as name=value:name=value")
 
 
 class EncoderOptions(NamedTuple):
@@ -116,31 +135,53 @@ _NO_OPTIONS = EncoderOptions()
 
 @dataclass(frozen=True)
 class Profile:
-    """Get one from `load_profile`. The keys of the JSON file are in docs/formats.md."""
+    """Get one from `load_profile`. The keys of the JSON file are in docs/reference/profiles.md."""
 
     name: str = field(default="", compare=False)
     description: str = field(default="", compare=False)
     lists: ListRecipe | None = None
-    group_size: Annotated[int, Rule("the side of the map's groups", among=GROUP_SIZES)] = 32
+    group_size: Annotated[
+        int, Rule("the side of the QP map's groups, in pixels", among=GROUP_SIZES)
+    ] = 32
     elevation: Annotated[
-        dict[Cell, Elevation], Part("the paper's offset, by size and class", NO_ELEVATION, _CELLS)
+        dict[Cell, Elevation],
+        Part("the paper's QP offset, by class and size", NO_ELEVATION, _CELLS),
     ] = field(default_factory=dict)
     floor_elevation: Annotated[
-        bool, Rule("of each block's elevation", among=("none", "floor"), key="rounding")
+        bool,
+        Rule("the rounding of each block's elevation", among=("none", "floor"), key="rounding"),
     ] = True
     weights: Annotated[
-        dict[Cell, tuple[float, ...]], Part("the learned offset, likewise", Weights(), _CELLS)
+        dict[Cell, tuple[float, ...]],
+        Part("the learned QP offset, by class and size", Weights(), _CELLS),
     ] = field(default_factory=dict)
-    mdv_knee: Annotated[float, Rule("where the terms' logarithms bend", 1e-3, 1e6)] = 1.0
-    centring: Annotated[float, Rule("the share of the mean offset that is taken off", 0, 1)] = 0.0
-    max_offset: Annotated[int, Rule("whole offsets are clipped to plus or minus this", 0, 24)] = 24
-    jnd_strength: Annotated[float, Rule("at 1, a block's step follows its thresholds", 0, 4)] = 0.0
+    mdv_knee: Annotated[
+        float, Rule("the activity below which the weights' MDV terms level off", 1e-3, 1e6)
+    ] = 1.0
+    centring: Annotated[
+        float, Rule("the fraction of a frame's mean offset that is subtracted", 0, 1)
+    ] = 0.0
+    max_offset: Annotated[int, Rule("integer offsets are clipped to plus or minus this", 0, 24)] = (
+        24
+    )
+    jnd_strength: Annotated[
+        float, Rule("at 1, a block's step is proportional to its JND thresholds", 0, 4)
+    ] = 0.0
     in_loop: Annotated[
         InLoop | None,
-        Part("an integrated encoder's decisions, by slice type", SliceSettings(), _SLICES),
+        Part(
+            "the weighting of an integrated encoder's decisions, by slice type",
+            SliceSettings(),
+            _SLICES,
+        ),
     ] = None
     offsets_by_coding_unit: Annotated[
-        bool, Rule("what has an offset", among=("group", "coding_unit"), key="offsets_by")
+        bool,
+        Rule(
+            "what an offset applies to",
+            among=("group", "coding_unit"),
+            key="offsets_by",
+        ),
     ] = False
     # In place of `lists`, for some of CONTENT_KINDS; None means no lists.
     lists_for: dict[str, ListRecipe | None] = field(default_factory=dict)
@@ -149,7 +190,8 @@ class Profile:
         Part("JND suppression in an integrated encoder", Suppression(), key="jnd_suppression"),
     ] = None
     encoder_options: Annotated[
-        EncoderOptions, Part("the encoders' own, where the user gives no other", _NO_OPTIONS)
+        EncoderOptions,
+        Part("what each encoder is given, where the user gives no other value", _NO_OPTIONS),
     ] = _NO_OPTIONS
     # Of a profile that a search found: ORIGIN_KEYS, as far as they are known.
     origin: dict[str, str] = field(default_factory=dict, compare=False)

@@ -1,4 +1,4 @@
-"""Viewing tests: preparing them, serving their page, and scoring the votes. See docs/viewing.md."""
+"""Viewing tests: preparing them, serving their page, and scoring the votes."""
 
 from typing import TYPE_CHECKING
 

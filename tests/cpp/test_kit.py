@@ -198,7 +198,10 @@ def test_the_manuals_callback_stands_in_for_a_graph_that_the_core_lacks(kit, cli
             kit.linked(tmp_path / "user.c", tmp_path), folder, input=luma.tobytes(), expect=expect
         )
 
-    example, expected = code_block("models.md", "c"), mdvsvm.analyze(luma, folder, RICH)
+    example, expected = (
+        code_block("guides/own-classifier.md", "c"),
+        mdvsvm.analyze(luma, folder, RICH),
+    )
     assert len(set(expected.classes[8].flat)) == 3
     assert list(map(int, run_example(example).split())) == list(expected.qp_map.flat)
     skipping_a_row = example.replace("row = 0", "row = 1")
@@ -400,7 +403,7 @@ def test_x265_gives_one_stream_whether_the_masks_are_loaded_or_built_in(built, c
 
 def test_the_manuals_c99_example_builds_with_find_package(kit, tmp_path):
     call("cmake", "--install", kit.build, "--prefix", tmp_path / "prefix")
-    (tmp_path / "user.c").write_text(code_block("export.md", "c"))
+    (tmp_path / "user.c").write_text(code_block("guides/export.md", "c"))
     program = build_user_project(
         tmp_path,
         """project(user C)

@@ -103,7 +103,7 @@ def test_a_sweep_runs_on_a_template(tmp_path, template):
 
 @pytest.mark.skipif(not shutil.which("x265"), reason="needs the x265 program")
 def test_the_manuals_template_drives_the_x265_program(tmp_path):
-    manual = (ROOT / "docs" / "search.md").read_text()
+    manual = (ROOT / "docs" / "reference" / "templates.md").read_text()
     (tmp_path / "x265.toml").write_text(re.search(r"```toml\n(# x265.*?)```", manual, re.DOTALL)[1])
     clips, setup = make_clips(tmp_path, 1), Setup(encoder=tmp_path / "x265.toml", rate="slices")
     outcome = evaluate(clips, tmp_path / "out", profiles=["contrast"], gops=["ai"], setup=setup)

@@ -132,7 +132,7 @@ def test_the_papers_file_has_its_sequences_and_runs_on_those_that_are_there(tmp_
 
 
 def test_the_manuals_file_is_understood(tmp_path):
-    [text] = code_blocks("publish.md", "toml")
+    [text] = code_blocks("guides/publish.md", "toml")
     (tmp_path / "a.toml").write_text(text)
     plan = read_experiment(tmp_path / "a.toml", None)
     assert len(plan.missing) == len(tomllib.loads(text)["sequences"])

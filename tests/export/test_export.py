@@ -73,7 +73,7 @@ def test_the_manuals_onnx_runtime_example(tmp_path, monkeypatch):
     export_kit(tmp_path / "kit")
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec(code_block("export.md", "python"), names)
+    exec(code_block("guides/export.md", "python"), names)
     np.testing.assert_array_equal(names["labels"], [0, 1, 2])
     expected = mdvsvm.load_model().scores(names["blocks"])
     np.testing.assert_allclose(names["scores"], expected, atol=1e-5)

@@ -135,5 +135,5 @@ def test_failures_leave_nothing_and_inputs_stay(tmp_path, clip):
 
 def test_the_manuals_example():
     names = {}
-    exec(code_block("jnd.md", "python"), names)
+    exec(code_block("guides/jnd.md", "python"), names)
     assert 0 < np.count_nonzero(names["kept"]) < np.count_nonzero(names["coefficients"])

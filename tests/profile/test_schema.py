@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import runpy
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -24,10 +25,12 @@ def test_the_generated_sources_are_current():
         assert (ROOT / "cpp/config/generated" / name).read_text() == text, "run `make schema`"
 
 
-def test_the_manual_names_every_setting():
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+def test_the_manuals_list_of_settings_is_current_and_names_every_one():
+    manual = (ROOT / "docs/reference/settings.md").read_text("utf-8")
+    generator = runpy.run_path(str(ROOT / "docs/_tools/settings_page.py"))
+    assert manual == generator["settings_page"](), "run `make schema`"
     keys = {name.rpartition(".")[2] for name in named_settings(Profile)}
-    assert [key for key in keys if f"`{key}`" not in manual] == []
+    assert [key for key in keys if f"`{key}`" not in manual and f"# {key}\n" not in manual] == []
 
 
 @pytest.mark.parametrize(
@@ -93,7 +96,7 @@ def test_a_misspelt_name_in_tunes_space_is_an_error(monkeypatch):
 
 
 def test_the_manuals_new_setting_travels_from_json_to_the_analyzer_in_c(tmp_path, monkeypatch):
-    lines = code_block("architecture.md", "diff").splitlines()
+    lines = code_block("development/extending.md", "diff").splitlines()
     row, old_code, new_code = (line[1:] for line in lines if line[:2] in ("+ ", "- "))
     kit = export_kit(tmp_path / "kit")
     names = {"Annotated": Annotated, "Rule": Rule, "Profile": Profile, "__name__": __name__}

@@ -1,11 +1,11 @@
-"""Encoders and a metric, each as small as it can be. Two are docs/architecture.md's examples."""
+"""Encoders and a metric, each as small as it can be. Two are the manual's examples."""
 
 from dataclasses import replace
 
 from mdvsvm.encoding._backends._x265 import X265
 from support.docs import code_blocks
 
-for block in code_blocks("architecture.md", "python"):
+for block in code_blocks("development/extending.md", "python"):
     exec(block)
 
 

@@ -150,7 +150,7 @@ def test_what_cannot_be_saved_is_explained(tmp_path, make, message):
 def test_the_manuals_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    for block in code_blocks("models.md", "python"):
+    for block in code_blocks("guides/own-classifier.md", "python"):
         exec(block, names)
     ours, stock = (mdvsvm.analyze(photo(), name).classes[16] for name in ("forest", "stock"))
     assert (ours == stock).mean() > 0.99

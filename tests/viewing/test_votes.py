@@ -97,7 +97,7 @@ def test_a_report_on_marks(prepared, tmp_path, monkeypatch):
     take_test(folder, answer_of, "pqrstu")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my-test").symlink_to(folder)
-    exec(code_block("viewing.md", "python"), manual := {})
+    exec(code_block("guides/viewing.md", "python"), manual := {})
     table = manual["scores"]
     np.testing.assert_allclose(table["dmos"], 85 - table["condition"].map(quality), atol=5)
     summary = write_report(find(folder, None, screen=True, keep_late=False), tmp_path / "r")

@@ -1,6 +1,6 @@
 """Scoring a map without encoding it, from how each group's bytes and losses respond to QP.
 
-The method is in docs/method.md. Its figures are predictions, and only ever propose.
+The method is in docs/method/search.md. Its figures are predictions, and only ever propose.
 """
 
 import itertools

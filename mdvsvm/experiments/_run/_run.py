@@ -23,6 +23,8 @@ def run(
 ) -> list[Outcome]:
     """Run an experiment file. Sequences that are missing are named in a warning, and the rest run.
 
+    Each argument that is given wins over the file's own value.
+
     Parameters
     ----------
     experiment : a TOML file, or "paper" for the shipped one.
@@ -30,8 +32,6 @@ def run(
     sequence_folder : where the file's sequences lie.
     encoders : what `--encoder` takes.
     jobs, scheduler : as in `Setup`.
-
-    Each of these, if given, wins over the file's own.
 
     Returns
     -------
