@@ -129,7 +129,7 @@ export class Sitting {
   #vote(answer) {
     const { trial, late, layout } = this.#held;
     this.#record(trial, answer, { late, layout });
-    if (this.#open[0]?.sitting > trial.sitting) this.#pause("Take a break before the next sitting");
+    if (this.#open[0]?.sitting > trial.sitting) this.#pause("Take a break before the next session");
     else this.#next();
   }
 

@@ -30,7 +30,7 @@ def sample(
     output: opt.OutputFolder,
     per_size: Annotated[int, typer.Option(metavar="N", help="Blocks of each size.")] = 600,
     unsure: Annotated[
-        bool, typer.Option("--unsure", help="Draw where the model is unsure. Never scored.")
+        bool, typer.Option("--unsure", help="Pick where the model is unsure, for training only.")
     ] = False,
     model: opt.ModelPath = None,
     seed: opt.Seed = 0,
@@ -38,9 +38,9 @@ def sample(
     size: opt.Size = None,
     pix_fmt: opt.PixFmt = None,
 ) -> None:
-    """Draw blocks to label, from pictures and video.
+    """Sample blocks to label, from pictures and video.
 
-    The draw is even over sources and levels of activity. An existing data set is added to.
+    The sample is even over inputs and levels of activity. It adds to an existing data set.
 
     \b
     Example:
@@ -198,10 +198,12 @@ def merge(
 def set_aside(
     dataset: DatasetPath,
     pictures: Annotated[
-        list[str] | None, typer.Argument(metavar="[PICTURE]...", help="As blocks.csv names them.")
+        list[str] | None,
+        typer.Argument(metavar="[PICTURE]...", help="Pictures, as blocks.csv names them."),
     ] = None,
     share: Annotated[
-        float | None, typer.Option(metavar="F", help="Draw lots until this share is set aside.")
+        float | None,
+        typer.Option(metavar="F", help="Pick at random until this fraction is set aside."),
     ] = None,
     seed: opt.Seed = 0,
     undo: Annotated[bool, typer.Option("--undo", help="Put the named pictures back.")] = False,
@@ -247,7 +249,7 @@ def sheets(
         bool, typer.Option("--disputed", help="Only the disputed blocks, for decisions.")
     ] = False,
 ) -> None:
-    """Draw contact sheets, which show no feature and no prediction.
+    """Write contact sheets for labelling offline. They show no feature and no prediction.
 
     \b
     Example:

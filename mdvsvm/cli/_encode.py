@@ -50,9 +50,9 @@ def encode(
     jobs: opt.Jobs = None,
     json: opt.Json = False,
 ) -> None:
-    """Encode with a profile's masks, to .mp4, .mkv or a bare stream (.hevc, .ivf, ...).
+    """Encode with a profile, to .mp4, .mkv or an elementary stream (.hevc, .ivf, ...).
 
-    Time stamps, sound, subtitles and chapters are copied. What the output cannot hold is named.
+    Time stamps, audio, subtitles and chapters are copied, with a warning for what is lost.
 
     \b
     Examples:
@@ -131,13 +131,15 @@ def metrics(
 
 
 def bdrate(
-    anchor: Annotated[Path, typer.Argument(metavar="ANCHOR.csv", help="The curve to beat.")],
-    test: Annotated[Path, typer.Argument(metavar="TEST.csv", help="The curve on trial.")],
+    anchor: Annotated[Path, typer.Argument(metavar="ANCHOR.csv", help="The anchor's CSV file.")],
+    test: Annotated[
+        Path, typer.Argument(metavar="TEST.csv", help="The CSV file to compare with it.")
+    ],
     json: opt.Json = False,
 ) -> None:
-    """Give the BD-rate between two tables of rate and quality.
+    """Give the BD-rate between two CSV files of rate and quality.
 
-    A table has a column rate (or bitrate, kbps, bytes, bpp), a column for each metric (psnr, ssim,
+    A file has a column rate (or bitrate, kbps, bytes, bpp), a column for each metric (psnr, ssim,
     ms_ssim, psnr_hvs_m, vmaf, ...), and may have a column clip. Negative means that TEST is better.
 
     \b

@@ -23,11 +23,13 @@ def evaluate(
         typer.Option(
             "--profile",
             metavar="P",
-            help="A profile, or one of the encoder's rivals, such as aq2 or contrast+aq2. "
+            help="A profile, or a baseline such as aq2 or contrast+aq2. "
             "Repeatable. Default: tuned.",
         ),
     ] = None,
-    rivals: Annotated[bool, typer.Option("--rivals", help="Add all the rivals.")] = False,
+    rivals: Annotated[
+        bool, typer.Option("--rivals", help="Add all the encoder's baselines.")
+    ] = False,
     anchor: shared.Anchor = "none",
     models: opt.ModelPaths = None,
     runtime: opt.Runtime = None,

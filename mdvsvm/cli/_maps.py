@@ -69,16 +69,24 @@ def scaling_list(
     distance_inches: Annotated[
         float | None,
         typer.Option(
-            "--viewing-distance", min=0.1, max=10_000, metavar="INCHES", help="The paper's: 12.23."
+            "--viewing-distance",
+            min=0.1,
+            max=10_000,
+            metavar="INCHES",
+            help="The viewing distance. The paper's is 12.23.",
         ),
     ] = None,
     pixels_per_inch: Annotated[
         float | None,
-        typer.Option("--ppi", min=1, max=10_000, metavar="PPI", help="The paper's: 600."),
+        typer.Option(
+            "--ppi", min=1, max=10_000, metavar="PPI", help="Pixels per inch. The paper's are 600."
+        ),
     ] = None,
     source: Annotated[
         Path | None,
-        typer.Option("--for", metavar="INPUT", help="Write the lists that it has for this input."),
+        typer.Option(
+            "--for", metavar="INPUT", help="Write the lists that the profile has for this input."
+        ),
     ] = None,
     model: opt.ModelPath = None,
     frames: opt.Frames = None,

@@ -99,7 +99,9 @@ Seed = Annotated[
 Preset = Annotated[
     str,
     typer.Option(
-        "--preset", metavar="NAME", help="The encoder's, such as slow or 6. medium is its default."
+        "--preset",
+        metavar="NAME",
+        help="The encoder's preset, such as slow or 6. medium stands for its default.",
     ),
 ]
 Passes = Annotated[
@@ -115,7 +117,7 @@ Buffer = Annotated[
 ]
 BitDepth = Annotated[
     int | None,
-    typer.Option("--bit-depth", metavar="N", help="Of the stream. Default: the input's."),
+    typer.Option("--bit-depth", metavar="N", help="The stream's bit depth. Default: the input's."),
 ]
 Encoder = Annotated[
     str | None,
@@ -132,7 +134,7 @@ EncoderOptions = Annotated[
         *("--encoder-options", "--x265", "--x265-params", "--x264", "--x264-params"),
         "--svtav1-params",
         metavar="K=V:K=V",
-        help="Further options, in the encoder's own words.",
+        help="Further options of the encoder's own.",
     ),
 ]
 Also = Annotated[

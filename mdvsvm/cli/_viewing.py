@@ -12,7 +12,7 @@ from mdvsvm.encoding import DEFAULT_PRESET
 from mdvsvm.errors import MdvsvmError
 
 app = opt.new_app(
-    "Let people judge encodes, in a blind test in the browser.\n\n"
+    "Let people compare encodes, in a blind test in the browser.\n\n"
     "\b\nExample:\n  mdvsvm viewing prepare clips/ -o my-test --profile none --profile tuned"
 )
 _GREY_SECONDS = {"dscqs": 3.0, "pairs": 1.0}
@@ -60,7 +60,8 @@ def prepare(
         float | None, typer.Option(metavar="N", help="The anchor's CRF. Default: 32; in AV1, 43.")
     ] = None,
     tolerance: Annotated[
-        float, typer.Option(min=0.1, max=100, metavar="PERCENT", help="Of equal sizes.")
+        float,
+        typer.Option(min=0.1, max=100, metavar="PERCENT", help="How far equal sizes may differ."),
     ] = 2.0,
     crop: Annotated[
         str | None,
@@ -69,11 +70,17 @@ def prepare(
     difference: Annotated[
         float | None,
         typer.Option(
-            min=0.01, max=100, metavar="D", help="To plan for. Default: 0.5 JOD, or 5 points."
+            min=0.01,
+            max=100,
+            metavar="D",
+            help="The difference to plan for. Default: 0.5 JOD, or 5 points.",
         ),
     ] = None,
     distance: Annotated[
-        float, typer.Option(min=0.5, max=20, metavar="H", help="To sit at, in picture heights.")
+        float,
+        typer.Option(
+            min=0.5, max=20, metavar="H", help="The viewing distance, in picture heights."
+        ),
     ] = 4.0,
     show: Annotated[
         float,
@@ -84,7 +91,10 @@ def prepare(
     grey: Annotated[
         float | None,
         typer.Option(
-            min=0, max=60, metavar="SECONDS", help="Before each part. Default: 3, in pairs 1."
+            min=0,
+            max=60,
+            metavar="SECONDS",
+            help="Mid-grey before each part. Default: 3, in pairs 1.",
         ),
     ] = None,
     seed: opt.Seed = 0,
@@ -177,7 +187,7 @@ def serve(
 @app.command()
 def report(
     votes: Annotated[
-        Path, typer.Argument(metavar="TEST | VOTES.csv", help="A test's folder, or a table.")
+        Path, typer.Argument(metavar="TEST | VOTES.csv", help="A test's folder, or a CSV file.")
     ],
     output: Annotated[
         Path | None,
@@ -194,7 +204,7 @@ def report(
 ) -> None:
     """Score the votes, and compare the metrics with them.
 
-    A table has the columns observer, clip, chosen and other; or observer, clip, condition,
+    A CSV file has the columns observer, clip, chosen and other; or observer, clip, condition,
     reference_score and test_score.
 
     \b

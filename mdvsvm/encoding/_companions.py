@@ -18,7 +18,7 @@ from mdvsvm.media import is_cover, open_container, set_lead_in
 
 AnyPacket: TypeAlias = "av.Packet[Any]"
 
-_KINDS = {"audio": "sound", "subtitle": "subtitles", "video": "video", "attachment": "attachment"}
+_KINDS = {"audio": "audio", "subtitle": "subtitles", "video": "video", "attachment": "attachment"}
 _COVER_TYPES = {"png": ("cover.png", "image/png"), "mjpeg": ("cover.jpg", "image/jpeg")}
 # They describe the old file or the old stream, and would be untrue of the new one.
 _STALE_TAGS = re.compile(
@@ -158,7 +158,7 @@ class Companions:
                 if not unfinished:
                     break
         except av.FFmpegError as error:
-            warn(f"{self._path} is damaged, so its sound or subtitles end early: {error.strerror}")
+            warn(f"{self._path} is damaged, so its audio or subtitles end early: {error.strerror}")
         for index in (index for index, clock in clocks.items() if clock.has_jumped):
             title = _title(self._source.streams[index])
             warn(f"{self._path}: the times of its {title} go back, so it is made to play on")

@@ -56,7 +56,7 @@ def encode(
     check_abilities(chosen, settings)
     refuse_overwriting(output, [*files_of(source), profile, model, encoder])
     if profile is None and (profile := chosen.default_profile) == "none":
-        warn(f"{chosen.name} cannot take {DEFAULT_PROFILE}, so it encodes without masks")
+        warn(f"{chosen.name} cannot take {DEFAULT_PROFILE}, so it encodes without masking")
     model, profile = load_model(model), load_profile(profile)
     with (
         open_clip(source, options, heeds_times=holds_times(output, chosen.codec)) as opened,

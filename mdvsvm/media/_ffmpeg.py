@@ -106,7 +106,7 @@ def _read_film(container: av.container.InputContainer, path: Path) -> Clip:
 def _announce_choice(film: av.VideoStream, path: Path) -> None:
     others = [each for each in film.container.streams.video if not is_cover(each)]
     if is_cover(film):
-        warn(f"{path} holds no film, so its cover picture is read")
+        warn(f"{path} holds no video, so its cover picture is read")
     elif len(others) > 1:
         warn(f"{path} holds {len(others)} video streams: stream {film.index} is read")
 

@@ -55,7 +55,9 @@ def scores_and_answers(
         where = " among those that are random and set aside" if set_aside else ""
         if not set_aside and (opened.unsure or opened.set_aside):
             where = " among those that are random and not set aside"
-        raise MdvsvmError(f"{opened.folder} has no block with a verdict{where}: label it first")
+        raise MdvsvmError(
+            f"{opened.folder} has no block with a consensus label{where}: label it first"
+        )
     answers = pd.concat(each for _, each in counted.values())
     scored = set(answers.index)
     if doubt := doubt_of_score(loaded, sets, scored, labels, set_aside or only is not None):

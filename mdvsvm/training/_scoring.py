@@ -61,7 +61,7 @@ def plan_holdout(labelled: LabelledBlocks, seed: int) -> Holdout:
         if unit != "pictures":
             warn(
                 f"at size {labelled.size} too few pictures hold every class, so the score is from "
-                f"unseen {unit} of seen pictures, and will flatter the model"
+                f"unseen {unit} of seen pictures, and will be optimistic"
             )
         masks = [np.isin(groups, groups[usable][test]) for _, test in folds]
         masks[0] |= ~np.any(masks, axis=0)  # groups that hold only ties

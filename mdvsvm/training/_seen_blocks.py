@@ -41,7 +41,7 @@ def doubt_of_score(
             return None
         return (
             f"the model was trained on this data set's blocks ({len(shared)} of the "
-            f"{len(scored)} scored), so the scores flatter it"
+            f"{len(scored)} scored), so the scores are optimistic"
         )
     labellers = record.get("labellers")
     is_by_others = isinstance(labellers, dict) and not labellers.keys() & labels.kinds.keys()
@@ -49,7 +49,7 @@ def doubt_of_score(
         return None
     return (
         "the model does not record which blocks it was trained on: if it has seen these, "
-        "the scores flatter it"
+        "the scores are optimistic"
     )
 
 

@@ -85,7 +85,7 @@ def _verdicts(
     comparison: Comparison, anchor: str, panel: int, test: ViewingTest | None
 ) -> Iterator[str]:
     if panel < _LEAST_FOR_A_VERDICT:
-        yield f"There is no verdict from {panel} observer(s)."
+        yield f"There is no conclusion from {panel} observer(s)."
         return
     is_jod = "jod" in comparison.overall
     for name, row in comparison.overall_gains.iterrows():

@@ -133,7 +133,7 @@ def describe_plan(test: ViewingTest, difference: float | None = None) -> list[st
     overall, each = (observers_needed(method, difference, n) for n in (len(test.clips), 1))
     return [
         f"Each observer has {len(trials)} trials: {roles[COUNTED]} that count, {roles[WARM_UP]} to "
-        f"warm up and {roles[REPEAT]} hidden repeat(s), in {sittings} sitting(s) of about "
+        f"warm up and {roles[REPEAT]} hidden repeat(s), in {sittings} session(s) of about "
         f"{minutes} min.",
         f"Finding a difference of {size} four times in five takes {overall} observers"
         + (f" over all inputs, and {each} for one input." if len(test.clips) > 1 else ".")

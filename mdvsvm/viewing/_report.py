@@ -20,8 +20,8 @@ _SCALES = {
     "dscqs": "DMOS: the source's mark less the encode's, in points of 100. Lower is better.",
 }
 _CONSISTENCY = {
-    "pairs": "Agreement is the share of votes that went the way of the others' scale, and repeats "
-    "the share of pairs that got the same vote twice. A coin has 50 % of each.",
+    "pairs": "Agreement is the fraction of votes that agree with the others' scale, and repeats "
+    "the fraction of pairs that got the same vote twice. A coin has 50 % of each.",
     "dscqs": "Agreement is the correlation with the others' mean, and repeats the mean change in "
     "points where a trial came twice.",
 }
@@ -73,7 +73,7 @@ def _page(findings: Findings) -> Report:
     report.table(*observer_table(findings))
     report.heading("Metrics")
     if findings.metrics.empty:
-        report.paragraph("A table of votes has no metrics' scores to compare with.")
+        report.paragraph("A CSV of votes has no metrics' scores to compare with.")
     else:
         report.paragraph(
             f"Each input's comparisons with {findings.anchor}: how often the metric preferred what "

@@ -123,7 +123,7 @@ def test_av1_keeps_sound_and_ivf_names_its_loss(tmp_path):
     to_av1(tmp_path / "in.mkv", tmp_path / "a.mp4")
     with av.open(tmp_path / "a.mp4") as container:
         assert [each.type for each in container.streams] == ["video", "audio"]
-    with pytest.warns(MdvsvmWarning, match="without the source's sound"):
+    with pytest.warns(MdvsvmWarning, match="without the source's audio"):
         to_av1(tmp_path / "in.mkv", tmp_path / "a.ivf")
 
 
@@ -149,7 +149,7 @@ def test_svtav1_encodes_without_masks_by_default_and_refuses_them_by_name(tmp_pa
     command = ["encode", SAMPLES / "camera.png", "--crf", 40, "--encoder", "svtav1"]
     piped = run(*command, "-o", "-", text=False)
     assert (piped.stdout[:4], piped.stderr.count(b"\n")) == (b"DKIF", 2)
-    assert b"svtav1 cannot take tuned, so it encodes without masks" in piped.stderr
+    assert b"svtav1 cannot take tuned, so it encodes without masking" in piped.stderr
     refused = run(*command, "-o", tmp_path / "a.mp4", "--profile", "tuned", expect=1)
     assert "svtav1 takes no QP map, which tuned needs" in refused.stderr
     assert "must end in .ivf, .mp4 or .mkv" in run(*command, "-o", "a.hevc", expect=1).stderr

@@ -172,7 +172,7 @@ def test_matroska_keeps_subtitles_fonts_and_chapters(tmp_path):
 
 def test_what_the_output_cannot_hold_is_named(tmp_path):
     source = write_with_everything(tmp_path / "a.mkv")
-    lost = r"without the source's sound \(.*pcm_u8\), subtitles \(.*\), attachment \(.*a\.ttf\)"
+    lost = r"without the source's audio \(.*pcm_u8\), subtitles \(.*\), attachment \(.*a\.ttf\)"
     with (
         pytest.warns(MdvsvmWarning, match=f"{lost}$"),
         av.open(encoded(source, ".mp4")) as container,

@@ -139,7 +139,7 @@ def test_a_table_from_the_future_or_from_elsewhere_is_refused(tmp_path):
     [
         (["--qp", "22,27"], "at least 4 QPs"),
         (["--qp", "low"], "takes numbers"),
-        (["--profile", "aq5"], "nor a rival"),
+        (["--profile", "aq5"], "nor a baseline"),
         (["--gop", "xx"], "not a GOP"),
         (["--x265", "qp=30"], "qp=30"),
         (["--x265", "bframse=3"], "Unknown option"),

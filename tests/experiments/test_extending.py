@@ -56,7 +56,7 @@ def test_evaluate_runs_a_new_encoder_and_a_new_metric(tmp_path):
         ({}, "contrast", "toy takes no scaling lists, which contrast needs"),
         ({"crf": True}, "sharp", "toy takes no --crf"),
         ({"preset": "slow"}, "sharp", "toy takes no --preset"),
-        ({}, "aq2", r"nor a rival \(sharp,"),
+        ({}, "aq2", r"nor a baseline \(sharp,"),
     ],
 )
 def test_what_an_encoder_cannot_take_is_refused(tmp_path, changes, profile, message):

@@ -94,7 +94,7 @@ def test_a_pipe_is_encoded_as_its_file_is_with_its_sound(tmp_path, suffix, frame
 
 def test_sound_that_is_lost_is_named(tmp_path):
     live = fifo(tmp_path / "live", with_sound(tmp_path / "a.mkv", 5).read_bytes())
-    with pytest.warns(MdvsvmWarning, match="without the source's sound"):
+    with pytest.warns(MdvsvmWarning, match="without the source's audio"):
         encode(live, tmp_path / "b.hevc", QUICK)
 
 

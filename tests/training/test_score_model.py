@@ -81,5 +81,5 @@ def test_a_model_without_a_record_of_its_blocks_is_doubted(small_dataset):
 
 def test_a_set_without_labels_is_refused(tmp_path):
     shutil.copytree(STORED, tmp_path / "d", ignore=shutil.ignore_patterns("labels"))
-    with pytest.raises(mdvsvm.MdvsvmError, match="no block with a verdict"):
+    with pytest.raises(mdvsvm.MdvsvmError, match="no block with a consensus label"):
         score_model(tmp_path / "d")

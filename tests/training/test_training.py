@@ -158,7 +158,7 @@ def test_one_source_trains_with_a_warning(tmp_path):
         tmp_path / "d", [Patch(b._replace(source="a"), shipped.patch(b).pixels) for b in blocks]
     )
     append_entries(tmp_path / "d", read_entries(SHIPPED))
-    with pytest.warns(mdvsvm.MdvsvmWarning, match="will flatter"):
+    with pytest.warns(mdvsvm.MdvsvmWarning, match="will be optimistic"):
         model = train(tmp_path / "d", tmp_path / "m", trials=1, jobs=1)
     assert model.info["sizes"]["8"]["held_out"] == "regions"
 

@@ -123,4 +123,4 @@ def test_the_orders_are_seeded_balanced_and_fit_in_half_hours(method, tmp_path):
     first, second = ({t[2:] for t in order if t.role == "test"} for order in orders[:2])
     assert {(clip, b, a) for clip, a, b in first} == second
     lines = describe_plan(ViewingTest(tmp_path, presentation, conditions, clips, orders, {}))
-    assert f"in {orders[0][-1].sitting} sitting(s)" in lines[0]
+    assert f"in {orders[0][-1].sitting} session(s)" in lines[0]

@@ -85,7 +85,9 @@ def x264_parameters(task: Task) -> dict[str, str]:
     _x26x.refuse_conflicts(task, "x264", "cqm.*")
     settings = task.settings
     if settings.level < 1 and (task.profile.has_map or task.profile.lists):
-        raise MdvsvmError("x264 is lossless below QP or CRF 1, where it ignores any masks")
+        raise MdvsvmError(
+            "x264 is lossless below QP or CRF 1, where it ignores QP maps and scaling lists"
+        )
     parameters = {**_x26x.rate_parameters(task), **_ALWAYS, **_GOPS[settings.gop_name]}
     parameters["threads"] = str(task.threads or "auto")
     if settings.qp is not None:

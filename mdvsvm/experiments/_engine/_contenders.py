@@ -63,7 +63,7 @@ def contenders_for(
             try:
                 profile = load_profile(source)
             except UnknownProfileError as error:
-                raise MdvsvmError(f"{error}, nor a rival ({', '.join(by_name)})") from None
+                raise MdvsvmError(f"{error}, nor a baseline ({', '.join(by_name)})") from None
             contender = Contender(profile.name or "profile", profile)
         if contender not in contenders:
             contenders.append(contender)

@@ -50,7 +50,7 @@ def report(
         document, records = Document(staging, "Results"), []
         document.paragraph(
             f"{ABBREVIATIONS} Intervals are Student's, with the sequences as the sample, and need "
-            "three or more. Time is the encoder's processor time over the anchor's, at the same "
+            "three or more. Time is the encoder's CPU time over the anchor's, at the same "
             "QPs; its means are geometric."
         )
         for number, section in enumerate(sections, 1):
