@@ -100,6 +100,16 @@ def test_pruned_trials_and_conditional_parameters_count():
     assert next(iter(importances(study_of(score), 0))) == "b"
 
 
+def test_a_seed_gives_one_report(tmp_path):
+    for name in "ab":
+        add_importances(
+            report := Report(""), {"$": study_of(linear, 10), "b": study_of(linear, 2)}, 0
+        )
+        report.save(tmp_path / name)
+    assert (tmp_path / "a").read_text() == (tmp_path / "b").read_text()
+    assert 'alt="Parameter importances"' in (tmp_path / "a").read_text()
+
+
 @pytest.mark.parametrize("study", [study_of(linear, 9), study_of(lambda _: {"value": 1})])
 def test_a_report_says_when_the_trials_cannot_tell(tmp_path, study):
     add_importances(report := Report(""), {"": study}, 0)

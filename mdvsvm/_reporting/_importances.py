@@ -80,12 +80,15 @@ def add_importances(report: Report, studies: Mapping[str, optuna.Study], seed: i
     """One panel for each study, under its key as the title."""
     shares = {title: importances(study, seed) for title, study in studies.items()}
     report.heading("Which parameters mattered")
-    if any(shares.values()):
+    varied = {name for own in shares.values() for name in own}
+    if len(varied) == 1:
+        report.paragraph(f"The search varied only {varied.pop()}.")
+    elif varied:
         report.paragraph(
             "Each bar is a parameter's share of the variation between the trials' scores, within "
             "the range that was tried. It is estimated by fANOVA, from a random forest of the "
             "trials, and leaves out interactions. With few trials for each parameter, trust only "
-            "the longest bars."
+            "the longest bars. Optuna's dashboard uses another method, and omits pruned trials."
         )
         report.figure(_bars(shares), "Parameter importances")
     else:

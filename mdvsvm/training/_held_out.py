@@ -38,7 +38,7 @@ def run_fold(examples: Examples, is_test: NDArray[np.bool_], space: SearchSpace)
         examples[~is_test & has_class],
         examples[is_test & has_class & examples.is_random],
     )
-    settings, pipeline = search_and_fit(seen, space)
+    settings, pipeline, *_ = search_and_fit(seen, space)
     test = examples[is_test]
     answers = Answers(
         predict(pipeline, test.features), leads(pipeline, test.features, test.classes)

@@ -14,6 +14,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from mdvsvm._base import StrPath, atomic_folder
+from mdvsvm._reporting import STUDY_FILE
 from mdvsvm._text import write_json
 from mdvsvm._transformer import MdvFeatures
 from mdvsvm.dataset import open_dataset
@@ -58,7 +59,8 @@ def save_model(
     steps = {size: list(_steps(classifiers[size])) for size in BLOCK_SIZES}
     chosen_set = _feature_set(steps, features)
     checked = {size: _checked(steps[size], chosen_set, size) for size in BLOCK_SIZES}
-    with atomic_folder(folder, MANIFEST, obsolete=["report.html", SEEN_BLOCKS_FILE]) as staging:
+    left_by_train = ["report.html", SEEN_BLOCKS_FILE, STUDY_FILE]
+    with atomic_folder(folder, MANIFEST, obsolete=left_by_train) as staging:
         info = {
             "format_version": FORMAT_VERSION,
             "feature_set": chosen_set.name,

@@ -2,15 +2,17 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 import numpy as np
 import optuna
 from numpy.typing import NDArray
+from optuna.trial import FrozenTrial, TrialState
 from sklearn.model_selection import StratifiedGroupKFold
 from sklearn.pipeline import Pipeline
 
+from mdvsvm._reporting import quiet_optuna
 from mdvsvm.features import CLASS_NAMES
 from mdvsvm.training._classifier import Hyperparameters, fit_bounded, has_converged, predict
 from mdvsvm.training._examples import Examples
@@ -38,6 +40,13 @@ class Score(NamedTuple):
     standard_error: float
 
 
+class Found(NamedTuple):
+    settings: Hyperparameters
+    pipeline: Pipeline  # fitted with them
+    trials: list[FrozenTrial]
+    chosen_trial: int | None  # None if no trial converged
+
+
 def grouped_folds(
     classes: NDArray[np.int64], groups: NDArray[np.intp], count: int, seed: int
 ) -> list[tuple[Indices, Indices]]:
@@ -53,9 +62,12 @@ def grouped_folds(
     return folds if is_whole else []
 
 
-def search_and_fit(examples: Examples, space: SearchSpace) -> tuple[Hyperparameters, Pipeline]:
+def search_and_fit(examples: Examples, space: SearchSpace) -> Found:
     scale = math.sqrt(examples.features.shape[1])
-    scores = _search(examples.at_most(MOST_SEARCH_BLOCKS, space.seed), space, scale)
+    race = _Race(examples.at_most(MOST_SEARCH_BLOCKS, space.seed), space)
+    with quiet_optuna():
+        trials = _search(race, space, scale)
+    scores = {settings: by_fold[-1] for settings, by_fold in race.finished.items()}
     kernel = space.kernels[0]
     fallback = Hyperparameters(
         kernel, space.multiclass_methods[0], 1.0, 1.0 if kernel == "linear" else scale
@@ -64,12 +76,23 @@ def search_and_fit(examples: Examples, space: SearchSpace) -> tuple[Hyperparamet
         pipeline = fit_bounded(settings, examples, space.seed)
         if has_converged(pipeline):
             break
-    return settings, pipeline
+    chosen = race.tried.index(settings) if settings in scores else None
+    return Found(settings, pipeline, list(map(_as_fitted, trials, race.tried)), chosen)
 
 
-def _search(examples: Examples, space: SearchSpace, scale: float) -> dict[Hyperparameters, Score]:
-    """The scores of the trials that ran to their end."""
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
+def _as_fitted(trial: FrozenTrial, settings: Hyperparameters) -> FrozenTrial:
+    """With the rounded values that were fitted, and without the score that stands for a failure."""
+    has_failed = trial.value == _FAILED
+    return optuna.create_trial(
+        state=TrialState.FAIL if has_failed else trial.state,
+        value=None if has_failed else trial.value,
+        params={name: value for name, value in asdict(settings).items() if name in trial.params},
+        distributions=trial.distributions,
+        intermediate_values=trial.intermediate_values,
+    )
+
+
+def _search(race: "_Race", space: SearchSpace, scale: float) -> list[FrozenTrial]:
     study = optuna.create_study(
         direction="maximize", sampler=optuna.samplers.TPESampler(seed=space.seed)
     )
@@ -79,9 +102,8 @@ def _search(examples: Examples, space: SearchSpace, scale: float) -> dict[Hyperp
         for multiclass in space.multiclass_methods:
             start = {"kernel": kernel, "multiclass": multiclass, "box_constraint": box_constraint}
             study.enqueue_trial(start | ({} if kernel == "linear" else {"kernel_scale": scale}))
-    race = _Race(examples, space)
     study.optimize(race.run, n_trials=space.trials)
-    return {settings: by_fold[-1] for settings, by_fold in race.finished.items()}
+    return study.trials[: space.trials]
 
 
 class _Race:
@@ -100,10 +122,11 @@ class _Race:
             if is_scored[test].any()
         ]
         self._space = space
+        self.tried: list[Hyperparameters] = []  # by the trial's number
         self.finished: dict[Hyperparameters, list[Score]] = {}  # the score after each fold
 
     def run(self, trial: optuna.Trial) -> float:
-        settings = _suggest(trial, self._space)
+        self.tried.append(settings := _suggest(trial, self._space))
         found, totals = np.zeros((2, len(CLASS_NAMES)))
         scores: list[Score] = []
         for step, (train, test) in enumerate(self._folds):

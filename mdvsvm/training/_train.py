@@ -48,7 +48,7 @@ from mdvsvm.training._classifier import blocks_fitted, has_converged
 from mdvsvm.training._examples import COSTS_BY_SIZE, Examples
 from mdvsvm.training._held_out import Answers, joined_answers, learning_curve, run_fold
 from mdvsvm.training._scoring import check_enough_labels, plan_holdout, summarise
-from mdvsvm.training._search import MOST_SEARCH_BLOCKS, SearchSpace, search_and_fit
+from mdvsvm.training._search import MOST_SEARCH_BLOCKS, Found, SearchSpace, search_and_fit
 from mdvsvm.training._seen_blocks import write_seen_blocks
 from mdvsvm.training._summary import sampling_notes
 
@@ -71,6 +71,7 @@ def train(
     `kernel` and `multiclass` pin what the search would otherwise choose. Pictures that are set
     aside take no part, and only blocks that were drawn at random are scored.
     """
+    from mdvsvm.training._studies import write_studies
     from mdvsvm.training._training_report import write_report
 
     chosen_set = feature_set(features)
@@ -90,7 +91,8 @@ def train(
         check_enough_labels(labelled, bool(opened.set_aside))
 
     with atomic_folder(output, MANIFEST) as staging:
-        sizes, answers = _train_sizes(sets, chosen_set, space, staging, jobs or processor_count())
+        jobs = jobs or processor_count()
+        sizes, answers, searches = _train_sizes(sets, chosen_set, space, staging, jobs)
         info = {
             "format_version": FORMAT_VERSION,
             "feature_set": chosen_set.name,
@@ -109,7 +111,8 @@ def train(
         }
         write_json(staging / MANIFEST, info)
         write_seen_blocks(staging, sets)
-        write_report(staging / "report.html", info, sets, answers)
+        studies = write_studies(staging, searches)
+        write_report(staging / "report.html", info, sets, answers, studies)
     for note in sampling_notes(info):
         say(note)
     return load_model(output)
@@ -126,8 +129,8 @@ def _narrowed(choices: tuple[str, ...], wanted: str | None, what: str) -> tuple[
 
 def _train_sizes(
     sets: list[LabelledBlocks], chosen_set: FeatureSet, space: SearchSpace, folder: Path, jobs: int
-) -> tuple[dict[str, Any], list[Answers]]:
-    """Each size's entry in the manifest, and the answers for its blocks while they were held out.
+) -> tuple[dict[str, Any], list[Answers], dict[int, Found]]:
+    """Each size's entry in the manifest, the answers for its held-out blocks, and its search.
 
     A size takes one whole search for the model, and one more for each held-out fold.
     """
@@ -147,31 +150,33 @@ def _train_sizes(
     )
     results = iter(list(track(running, "Searching", len(tasks))))
 
-    sizes, held_out = {}, []
+    sizes, held_out, searches = {}, [], {}
     for labelled, holdout in zip(sets, holdouts, strict=True):
-        fitted, folds = next(results), [next(results) for _ in holdout.test_masks]
+        fitted, searches[labelled.size] = next(results)
+        folds = [next(results) for _ in holdout.test_masks]
         answers = joined_answers(folds, holdout.test_masks)
         if not fitted["converged"]:
             warn(f"no setting converged at size {labelled.size}: try more trials or other features")
         summary = summarise(labelled, holdout, answers.predicted, space.seed)
         sizes[str(labelled.size)] = fitted | summary | {"learning_curve": learning_curve(folds)}
         held_out.append(answers)
-    return sizes, held_out
+    return sizes, held_out, searches
 
 
 def _fit_and_export(
     examples: Examples, space: SearchSpace, path: Path, metadata: dict[str, str]
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], Found]:
     from mdvsvm.training._onnx import export_onnx
     from mdvsvm.training._proof import check_export
 
     seen = examples[examples.classes != TIE]
-    settings, pipeline = search_and_fit(seen, space)
+    settings, pipeline, *_ = found = search_and_fit(seen, space)
     export_onnx(pipeline, path, metadata)
-    return {
+    entry = {
         "hyperparameters": asdict(settings),
         "converged": has_converged(pipeline),
         "searched_on": min(len(seen), MOST_SEARCH_BLOCKS),
         "fitted_on": blocks_fitted(settings, len(seen)),
         "export_check": check_export(pipeline, path, examples.features, space.seed),
     }
+    return entry, found

@@ -4,9 +4,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import optuna
 from matplotlib.figure import Figure
 
-from mdvsvm._reporting import Report, energy_box_plots, energy_boxes, new_figure
+from mdvsvm._reporting import Report, add_importances, energy_box_plots, energy_boxes, new_figure
 from mdvsvm.dataset import LabelledBlocks
 from mdvsvm.features import CLASS_COLOURS, CLASS_NAMES, STEPS, BlockMeasures, measure_blocks
 from mdvsvm.training._held_out import Answers
@@ -17,7 +18,11 @@ _Measured = list[tuple[LabelledBlocks, BlockMeasures]]
 
 
 def write_report(
-    path: Path, info: dict[str, Any], sets: list[LabelledBlocks], held_out: list[Answers]
+    path: Path,
+    info: dict[str, Any],
+    sets: list[LabelledBlocks],
+    held_out: list[Answers],
+    studies: list[optuna.Study],
 ) -> None:
     measured = [(labelled, measure_blocks(labelled.pixels_16_bit, 16, "log")) for labelled in sets]
     report = Report("Block classifier")
@@ -37,6 +42,8 @@ def write_report(
     report.figure(_confusion_matrices(info), "Confusion matrices")
     add_learning_curve(report, info)
     add_mistakes(report, sets, held_out)
+    by_title = {study.study_name.replace("x", "×"): study for study in studies}
+    add_importances(report, by_title, info["search"]["seed"])
     report.heading("Mean, variance and minimum of MDV")
     report.figure(_scatter(measured), "Feature scatter")
     report.heading("MDV by direction")

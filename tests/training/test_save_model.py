@@ -105,9 +105,11 @@ def test_a_pipeline_from_blocks_names_its_own_features(tmp_path):
     }
     (tmp_path / "model.json").write_text("{}")
     (tmp_path / "report.html").write_text("of the model before")
+    (tmp_path / "study.jsonl").write_text("likewise")
     model = mdvsvm.save_model(tmp_path, pipelines)
     assert json.loads((tmp_path / "model.json").read_text())["feature_set"] == "log"
     assert not (tmp_path / "report.html").exists()
+    assert not (tmp_path / "study.jsonl").exists()
     np.testing.assert_array_equal(model.predict(blocks[8]), pipelines[8].predict(blocks[8]))
     with pytest.raises(mdvsvm.MdvsvmError, match="'log' and 'paper' are named"):
         mdvsvm.save_model(tmp_path, pipelines, features="paper")

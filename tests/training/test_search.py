@@ -54,7 +54,7 @@ def test_the_search_is_bounded_and_stops_weak_trials(monkeypatch):
 
     monkeypatch.setattr(_search, "fit_bounded", fit)
     monkeypatch.setattr(_search, "MOST_SEARCH_BLOCKS", 600)
-    chosen, _ = search_and_fit(clouds(2000, 2000, 2000), SearchSpace(12, 0, KERNELS, ("ovo",)))
+    chosen, *_ = search_and_fit(clouds(2000, 2000, 2000), SearchSpace(12, 0, KERNELS, ("ovo",)))
     assert (chosen.kernel, fits.pop()) == ("linear", (chosen, 6000))
     assert max(count for _, count in fits) < 600
     folds_run = Counter(settings for settings, _ in fits)
@@ -74,3 +74,15 @@ def test_the_worst_mistake_lies_deepest_in_another_class(multiclass):
     classes = np.array([0, 0, 0, 0, -1])
     answers = Answers(predict(pipeline, features), leads(pipeline, features, classes))
     assert worst_mistakes(classes, answers).tolist() == [2, 3, 0]
+
+
+def test_trials_are_kept_with_their_states(monkeypatch):
+    monkeypatch.setattr(_search, "has_converged", lambda pipeline: next(converges, True))
+    converges = iter([False])
+    found = search_and_fit(clouds(200, 200, 200), SearchSpace(12, 0, KERNELS, ("ovo",)))
+    failed, *others = found.trials
+    assert (failed.state.name, failed.value) == ("FAIL", None)
+    assert {trial.state.name for trial in others} == {"COMPLETE", "PRUNED"}
+    assert (
+        found.trials[found.chosen_trial].params["box_constraint"] == found.settings.box_constraint
+    )

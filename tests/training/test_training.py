@@ -85,8 +85,9 @@ def test_training_is_repeatable_on_any_number_of_processors(tmp_path, small_data
         assert (
             "sample" not in run("train", small_dataset, "-o", tmp_path / str(jobs), *options).stderr
         )
-    for name in ("model.json", "block8.onnx", "block16.onnx", "block32.onnx"):
-        assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
+    first, second = ({p.name: p.read_bytes() for p in (tmp_path / n).iterdir()} for n in "12")
+    assert {"model.json", "block8.onnx", "study.jsonl"} < set(first)
+    assert [name for name in first if first[name] != second[name]] == []
     info = json.loads((tmp_path / "1" / "model.json").read_text())
     for scores in info["sizes"].values():
         assert scores["accuracy_on_agreed"] >= 0.85
