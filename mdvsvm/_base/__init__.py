@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     )
     from mdvsvm._base._machine import path_code, path_name, processor_count
     from mdvsvm._base._npz import write_frames_npz, write_npy
+    from mdvsvm._base._plugins import Plugin, Plugins, plugin_key
     from mdvsvm._base._progress import progress, say, track
     from mdvsvm._base._shipped import shipped_path
 else:

@@ -1,6 +1,6 @@
 """A package's `__init__` is its one door, and imports what lies behind it only on first use.
 
-So `mdvsvm --help` can read the tables of metrics and encoders without loading NumPy or FFmpeg.
+So `mdvsvm --help` can read the registries of metrics and encoders without loading NumPy or FFmpeg.
 """
 
 import ast

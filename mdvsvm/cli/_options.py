@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
-from mdvsvm.encoding import DEFAULT_ENCODER, ENCODERS
+from mdvsvm.encoding import DEFAULT_ENCODER, encoder_summaries
 from mdvsvm.metrics import METRICS
 from mdvsvm.profile import DEFAULT_PROFILE, shipped_profiles
 
@@ -124,7 +124,7 @@ Encoder = Annotated[
     typer.Option(
         "--encoder",
         metavar="E",
-        help=one_of(f"{usage} ({kind.summary})" for usage, kind in ENCODERS.items())
+        help=one_of(f"{usage} ({summary})" for usage, summary in encoder_summaries().items())
         + f". Default: {DEFAULT_ENCODER}.",
     ),
 ]

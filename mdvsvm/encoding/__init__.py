@@ -22,6 +22,13 @@ if TYPE_CHECKING:
         to_coded,
         with_profile_options,
     )
+    from mdvsvm.encoding._registry import (
+        DEFAULT_ENCODER,
+        ENCODERS,
+        EncoderKind,
+        encoder_summaries,
+        open_encoder,
+    )
     from mdvsvm.encoding._settings import (
         DEFAULT_PRESET,
         GOPS,
@@ -30,8 +37,18 @@ if TYPE_CHECKING:
         level_text,
         parse_options,
     )
-    from mdvsvm.encoding._table import DEFAULT_ENCODER, ENCODERS, EncoderKind, open_encoder
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
-__all__ = ["EncodeSummary", "EncoderSettings", "encode"]
+__all__ = [
+    "CODECS",
+    "Abilities",
+    "Codec",
+    "EncodeSummary",
+    "Encoder",
+    "EncoderSettings",
+    "EncoderWarning",
+    "Rival",
+    "Task",
+    "encode",
+]

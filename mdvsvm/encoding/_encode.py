@@ -19,8 +19,8 @@ from mdvsvm.encoding._encoder import (
 )
 from mdvsvm.encoding._mux import STANDARD_OUTPUT, Film, check_suffix, holds_times, mux
 from mdvsvm.encoding._passes import encode_once, encode_twice
+from mdvsvm.encoding._registry import open_encoder
 from mdvsvm.encoding._settings import EncoderSettings
-from mdvsvm.encoding._table import open_encoder
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.media import Clip, ReadOptions, files_of, open_clip, warn_of_unused_options
 from mdvsvm.model import Model, load_model

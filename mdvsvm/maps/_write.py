@@ -15,7 +15,7 @@ from mdvsvm._base import StrPath, ahead, atomic_file, refuse_overwriting, track
 from mdvsvm.analysis import Analysis, analyze_clip
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.features import BLOCK_SIZES, CLASS_NAMES
-from mdvsvm.maps._table import KVAZAAR_BINARY, MAP_FORMATS
+from mdvsvm.maps._registry import KVAZAAR_BINARY, MAP_FORMATS
 from mdvsvm.media import ReadOptions, files_of, open_clip, warn_of_unused_options
 from mdvsvm.model import Model, load_model
 from mdvsvm.profile import Profile, load_profile

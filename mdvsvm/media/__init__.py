@@ -47,5 +47,6 @@ __all__ = [
     "VideoFormat",
     "find_inputs",
     "open_clip",
+    "to_av",
     "write_y4m",
 ]

@@ -10,8 +10,7 @@ if TYPE_CHECKING:
     from mdvsvm.metrics._losses import LOSS_KEYS, clip_scores, group_losses
     from mdvsvm.metrics._meter import FrameMeanMeter, Meter
     from mdvsvm.metrics._planes import MAX_DECIBELS, decibels, ms_ssim, psnr, psnr_hvs_m, ssim
-    from mdvsvm.metrics._ssimulacra2 import Ssimulacra2Meter, ssimulacra2
-    from mdvsvm.metrics._table import (
+    from mdvsvm.metrics._registry import (
         MEAN,
         METRICS,
         PERCEPTUAL,
@@ -23,9 +22,19 @@ if TYPE_CHECKING:
         reported_keys,
         score_editions,
     )
+    from mdvsvm.metrics._ssimulacra2 import Ssimulacra2Meter, ssimulacra2
     from mdvsvm.metrics._vmaf import VmafMeter
     from mdvsvm.metrics._xpsnr import XpsnrMeter
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
-__all__ = ["compare", "ms_ssim", "psnr", "psnr_hvs_m", "ssim", "ssimulacra2"]
+__all__ = [
+    "FrameMeanMeter",
+    "Meter",
+    "compare",
+    "ms_ssim",
+    "psnr",
+    "psnr_hvs_m",
+    "ssim",
+    "ssimulacra2",
+]

@@ -22,7 +22,8 @@ from mdvsvm.media import (
 )
 from mdvsvm.metrics._likeness import Likeness
 from mdvsvm.metrics._meter import Meter
-from mdvsvm.metrics._table import VMAF_KEYS, Metric, is_4k, measured_metrics, metric_keys
+from mdvsvm.metrics._plugin import PluginMeter
+from mdvsvm.metrics._registry import VMAF_KEYS, Metric, is_4k, measured_metrics, metric_keys
 
 
 class Scorer:
@@ -41,12 +42,14 @@ class Scorer:
                 colour=distorted.colour.completed_from(reference.colour),
             ),
         )
-        keys_by_meter: dict[str, list[str]] = {}
+        by_meter: dict[str, list[Metric]] = {}
         for metric in metrics:
-            keys_by_meter.setdefault(metric.meter, []).append(metric.key)
+            by_meter.setdefault(metric.meter, []).append(metric)
         self._meters: list[Meter] = [
-            pkgutil.resolve_name(meter)(*self._formats, keys)
-            for meter, keys in keys_by_meter.items()
+            PluginMeter(*self._formats, plugins)
+            if (plugins := [row.plugin for row in rows if row.plugin])
+            else pkgutil.resolve_name(meter)(*self._formats, [row.key for row in rows])
+            for meter, rows in by_meter.items()
         ]
         self.frames = 0
 

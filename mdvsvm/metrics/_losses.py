@@ -10,7 +10,7 @@ from mdvsvm import _core
 from mdvsvm._base import path_code
 from mdvsvm.media import Frame, Plane, pad_plane
 from mdvsvm.metrics._planes import HVS_BLOCK, MAX_DECIBELS, SSIM_WINDOW, plane_pair, scale_weights
-from mdvsvm.metrics._table import METRICS
+from mdvsvm.metrics._registry import METRICS
 
 LOSS_KEYS = ("ssim", "ms_ssim", "psnr_hvs_m", "psnr", "psnr_chroma")
 _SCALES = 5

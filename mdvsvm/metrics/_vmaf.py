@@ -8,7 +8,7 @@ import numpy as np
 
 from mdvsvm.media import Frame, Plane, VideoFormat, pad_plane, to_av
 from mdvsvm.metrics._filter_pair import FilterPair
-from mdvsvm.metrics._table import is_4k
+from mdvsvm.metrics._registry import is_4k
 
 _VERSIONS = {"vmaf": "v0.6.1", "vmaf_neg": "v0.6.1neg"}
 _LEAST_SIDE = 64  # libvmaf reads out of bounds on tiny frames

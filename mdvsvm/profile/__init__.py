@@ -45,4 +45,4 @@ if TYPE_CHECKING:
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
-__all__ = ["Profile", "load_profile", "save_profile"]
+__all__ = ["ListKey", "ListRecipe", "Profile", "ScalingList", "load_profile", "save_profile"]

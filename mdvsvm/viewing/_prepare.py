@@ -176,7 +176,7 @@ class _Maker:
             colour = decoded.format.colour.completed_from(clip.format.colour)
             depth, chroma = decoded.format.bit_depth, decoded.format.chroma
             video = replace(clip.format, bit_depth=depth, chroma=chroma, colour=colour)
-            scorer = Scorer(clip.format, video, list(METRICS.values()))
+            scorer = Scorer(clip.format, video, [m for m in METRICS.values() if not m.plugin])
 
             def scored() -> Iterator[Frame]:
                 for frame, reference in itertools.zip_longest(decoded, clip):

@@ -1,15 +1,16 @@
-"""The table of metrics. Options, help, columns, reports and BD-rate's axes follow from it."""
+"""The registry of metrics. Options, help, columns, reports and BD-rate's axes follow from it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from mdvsvm._base import Plugin, Plugins
 from mdvsvm.errors import MdvsvmError
 
 
 @dataclass(frozen=True)
 class Metric:
-    """Higher is better. A row travels with its job, so a worker needs no table of its own."""
+    """Higher is better. A row travels with its job, so a worker needs no registry of its own."""
 
     key: str
     title: str
@@ -18,6 +19,7 @@ class Metric:
     is_costly: bool = True  # and so measured only when it is wanted
     is_reported: bool = False  # in every table of BD-rates; the others need --also
     spellings: tuple[str, ...] = ()  # other headings for it in users' tables
+    plugin: Plugin | None = None  # of another package
 
 
 _SSIM, _HVS, _PSNR = (f"mdvsvm.metrics._planes:{name}Meter" for name in ("Ssim", "Hvs", "Psnr"))
@@ -38,7 +40,20 @@ _ROWS = (
     Metric("xpsnr", "XPSNR", "decibels", "mdvsvm.metrics._xpsnr:XpsnrMeter"),
     Metric("ssimulacra2", "SSIMULACRA2", "score", "mdvsvm.metrics._ssimulacra2:Ssimulacra2Meter"),
 )
-METRICS = {metric.key: metric for metric in _ROWS}
+# The other columns of results and of users' tables, which no plug-in may be named after.
+_TAKEN_NAMES = """
+    bitrate_kbps class clip command encoder encoder_seconds frames gop kbps key mean model
+    model_sha256 profile psnr_edge psnr_hvs psnr_plain psnr_texture psnr_yuv qp quality rate
+    rate_control recipe slice_bytes slice_size ssim_all stream_bytes stream_size total_seconds
+    version
+""".split()  # noqa: SIM905
+_PLUGINS = Plugins(
+    "metric", {*_TAKEN_NAMES, *(name for row in _ROWS for name in (row.key, *row.spellings))}
+)
+METRICS: dict[str, Metric] = {metric.key: metric for metric in _ROWS} | {
+    key: Metric(key, each.name, "score", each.target, plugin=each)
+    for key, each in _PLUGINS.usable.items()
+}
 
 MEAN = "mean"  # stands among the keys for the mean of these three metrics' BD-rates
 PERCEPTUAL = ("ssim", "ms_ssim", "psnr_hvs_m")
@@ -52,11 +67,12 @@ def is_4k(width: int, height: int) -> bool:
 
 
 def score_editions(width: int = 0, height: int = 0) -> dict[str, str]:
-    """For the metrics that an earlier release computed otherwise, at this size or at any.
+    """For plug-ins, and for what an earlier release computed otherwise, at this size or at any.
 
     A stored score counts only if it bears its metric's edition.
     """
-    return {"ssimulacra2": "reference"} | dict.fromkeys(VMAF_KEYS * is_4k(width, height), "4k")
+    own = {"ssimulacra2": "reference"} | dict.fromkeys(VMAF_KEYS * is_4k(width, height), "4k")
+    return own | {key: plugin.edition for key, plugin in _PLUGINS.usable.items()}
 
 
 def metric_title(key: str) -> str:
@@ -64,13 +80,18 @@ def metric_title(key: str) -> str:
 
 
 def metric_keys(names: str | Iterable[str]) -> list[str]:
-    """From what users write, such as `xpsnr,SSIMULACRA2`."""
+    """From what users write, such as `xpsnr,SSIMULACRA2`. A broken plug-in fails here."""
     texts = [names] if isinstance(names, str) else names
     words = (word.strip() for text in texts for word in text.split(","))
     keys = {word.lower().replace("-", "_"): word for word in words if word}
+    _PLUGINS.tell_faults([key for key in keys if key not in METRICS])
     for key, word in keys.items():
         if key not in METRICS:
             raise MdvsvmError(f"{word!r} is not a metric: use {', '.join(METRICS)}")
+        if plugin := METRICS[key].plugin:
+            from mdvsvm.metrics._plugin import meter_class
+
+            meter_class(plugin)
     return list(keys)
 
 

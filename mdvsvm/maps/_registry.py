@@ -1,4 +1,4 @@
-"""The table of map formats. `--format`, its help and a template's `map_format` follow from it."""
+"""The registry of map formats, for `--format`, its help and a template's `map_format`."""
 
 import pkgutil
 from collections.abc import Iterable
