@@ -64,6 +64,7 @@ nav:
       - guides/tune.md
       - guides/clusters.md
       - guides/own-classifier.md
+      - guides/plug-ins.md
       - guides/jnd.md
   - Reference:
       - reference/commands.md
