@@ -30,10 +30,28 @@ INAPPLICABLE_CHECKS = {
 
 
 class MdvFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """Blocks, (n, N, N) or flattened to (n, N*N), to features (n, F).
+    """A scikit-learn transformer from blocks to the classifier's features.
 
-    `features` is "paper", "log", "multiscale" or "structure". With nothing to learn, `fit` only
-    checks it.
+    It learns nothing, so one instance serves all block sizes.
+
+    Parameters
+    ----------
+    features : {"paper", "log", "multiscale", "structure"}, default="paper"
+        The feature set.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Attributes
+    ----------
+    n_features_in_ : int
+        The length of the second axis of the blocks that `fit` was given.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mdvsvm import MdvFeatures
+    >>> MdvFeatures("paper").fit_transform(np.zeros((5, 16, 16))).shape
+    (5, 3)
     """
 
     def __init__(self, features: str = "paper", bit_depth: int = 8) -> None:
@@ -41,16 +59,54 @@ class MdvFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self.bit_depth = bit_depth
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Check the feature set's name and the blocks' form.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, N, N) or (n, N * N)
+            Integer luma samples.
+        y : object, optional
+            Ignored.
+
+        Returns
+        -------
+        MdvFeatures
+            This transformer.
+        """
         feature_set(self.features)
         if X is not None:
             self.n_features_in_ = _checked(X).shape[1]
         return self
 
     def transform(self, X: ArrayLike) -> NDArray[np.float32]:
+        """Compute each block's features.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, N, N) or (n, N * N)
+            Integer luma samples. N is 8, 16 or 32.
+
+        Returns
+        -------
+        ndarray of shape (n, n_features)
+            In float32, in the order of `get_feature_names_out`.
+        """
         blocks = unflattened(_checked(X, ensure_min_samples=0))
         return measure_blocks(blocks, self.bit_depth, self.features).features
 
     def get_feature_names_out(self, input_features: object = None) -> NDArray[np.object_]:
+        """Name the columns that `transform` gives.
+
+        Parameters
+        ----------
+        input_features : object, optional
+            Ignored.
+
+        Returns
+        -------
+        ndarray of shape (n_features,)
+            The names.
+        """
         return np.array(feature_set(self.features).columns, dtype=object)
 
     def __sklearn_tags__(self) -> Any:

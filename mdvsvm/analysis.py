@@ -24,12 +24,30 @@ QpMap = NDArray[np.int8]
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """By block size N: one value for each block of the frame, padded to a multiple of 32."""
+    """What `analyze` finds in one frame.
 
-    classes: dict[int, NDArray[np.uint8]]  # 0 plain, 1 edge, 2 texture
+    The dictionaries are keyed by the block size N: 8, 16 and 32. Their arrays have one value for
+    each N×N block of the frame, after it is padded to a multiple of 32.
+
+    Attributes
+    ----------
+    classes : dict of int to ndarray of shape (rows, columns)
+        0 for plain, 1 for edge and 2 for texture.
+    energy : dict of int to ndarray of shape (rows, columns)
+        As `block_energy` gives it.
+    offsets : dict of int to ndarray of shape (rows, columns)
+        Each block's offset in QP, before averaging and rounding.
+    qp_map : ndarray of shape (ceil(height / group_size), ceil(width / group_size))
+        An integer QP offset for each group. Positive is coarser, and 6 doubles the quantiser's
+        step.
+    group_size : int
+        The side of a group of the QP map, in pixels.
+    """
+
+    classes: dict[int, NDArray[np.uint8]]
     energy: dict[int, NDArray[np.float32]]
-    offsets: dict[int, NDArray[np.float32]]  # in QP, before averaging and rounding
-    qp_map: QpMap  # (ceil(height / group_size), ceil(width / group_size))
+    offsets: dict[int, NDArray[np.float32]]
+    qp_map: QpMap
     group_size: int
 
     if not TYPE_CHECKING:  # or every misspelt name would pass for an attribute
@@ -52,15 +70,54 @@ def analyze(
     bit_depth: int = 8,
     threads: int | None = None,
 ) -> Analysis:
-    """Analyse one (height, width) plane of whole samples.
+    """Classify one frame's blocks, and compute its QP map.
 
-    `model` and `profile` are loaded ones, paths, or the names of shipped ones; by default the
-    shipped ones. `threads` defaults to all processors, and never changes the result.
+    Parameters
+    ----------
+    luma : array-like of shape (height, width)
+        Integer luma samples. `mdvsvm.media.open_clip` reads them from a file.
+    model : Model, path or str, optional
+        A loaded model, a model folder, or a shipped model's name. Default: the shipped model.
+    profile : Profile, path or str, optional
+        A loaded profile, a JSON file, or a shipped profile's name. Default: "tuned".
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+    threads : int, optional
+        Threads for the analysis, which never change its result. Default: all processors.
+
+    Returns
+    -------
+    Analysis
+        The classes, energies and offsets of the blocks, and the QP map.
+
+    Examples
+    --------
+    >>> import mdvsvm
+    >>> with mdvsvm.media.open_clip("clip.y4m") as clip:
+    ...     depth = clip.format.bit_depth
+    ...     analyses = [mdvsvm.analyze(frame.luma, bit_depth=depth) for frame in clip]
+    >>> analyses[0].classes[16].shape, analyses[0].qp_map.shape
+    ((8, 10), (4, 5))
     """
+    _refuse_unopened(luma)
     plane = as_plane(luma, bit_depth)
     height, width = plane.shape
     analyzer = _LAST.analyzer(load_model(model), load_profile(profile), width, height, threads)
     return analyzer.analyze(plane, int(bit_depth), is_lasting=False)
+
+
+def _refuse_unopened(luma: object) -> None:
+    call = "mdvsvm.analyze(frame.luma, bit_depth=clip.format.bit_depth)"
+    if isinstance(luma, Clip | Frame):
+        raise MdvsvmError(f"analyze takes one frame's luma: for each frame of a clip, call {call}")
+    if isinstance(luma, str | os.PathLike):
+        raise MdvsvmError(
+            "analyze takes one frame's luma, not a path. mdvsvm.plot_analysis shows a file's "
+            "analysis, and mdvsvm.maps.write_maps writes its QP maps. To go through its frames:\n"
+            f"    with mdvsvm.media.open_clip({os.fspath(luma)!r}) as clip:\n"
+            "        for frame in clip:\n"
+            f"            analysis = {call}"
+        )
 
 
 class Analyzer:

@@ -4,7 +4,7 @@ import warnings
 
 
 class MdvsvmError(ValueError):
-    """Something the user can mend: the message names the cause and, where it can, the remedy."""
+    """An error that the user can fix. The message names the cause and, if it can, the remedy."""
 
 
 class MdvsvmWarning(UserWarning):

@@ -11,8 +11,20 @@ LEAST_SAMPLE = 3
 
 
 class Interval(NamedTuple):
-    mean: float | None  # None for an empty sample
-    low: float | None  # None, like `high`, for a sample of fewer than three
+    """A mean with its 95 % confidence interval, in the unit of the values.
+
+    Attributes
+    ----------
+    mean : float or None
+        None for an empty sample.
+    low, high : float or None
+        The interval's ends. None for a sample of fewer than three.
+    sample_size : int
+        How many values count.
+    """
+
+    mean: float | None
+    low: float | None
     high: float | None
     sample_size: int
 
@@ -24,14 +36,37 @@ class Interval(NamedTuple):
         return int(self.low > 0) - int(self.high < 0)
 
     def range_text(self) -> str:
+        """Write the interval's ends.
+
+        Returns
+        -------
+        str
+            Such as "-1.20 to +0.35", or "none".
+        """
         return "none" if self.low is None else f"{self.low:+.2f} to {self.high:+.2f}"
 
 
 def mean_interval(values: ArrayLike, weights: ArrayLike = 1.0) -> Interval:
-    """The mean of (n,) independent values, with its 95 % interval. NaN is left out.
+    """Compute a mean with Student's 95 % confidence interval.
 
-    For a paired difference, give each clip's own difference. Values that stand for unequal numbers
-    of blocks take those numbers as (n,) `weights`.
+    Parameters
+    ----------
+    values : array-like of shape (n,)
+        Independent values, such as each clip's BD-rate. For a paired comparison, give each clip's
+        difference. NaN is left out.
+    weights : float or array-like of shape (n,), default=1.0
+        For values that stand for unequal numbers of blocks, those numbers.
+
+    Returns
+    -------
+    Interval
+        The mean and the interval.
+
+    Examples
+    --------
+    >>> from mdvsvm.bdrate import mean_interval
+    >>> mean_interval([-4.0, -5.0, -6.0]).range_text()
+    '-7.48 to -2.52'
     """
     every = np.asarray(values, float)
     is_known = ~np.isnan(every)

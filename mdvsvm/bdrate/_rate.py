@@ -16,8 +16,18 @@ Point = Mapping[str, float]  # "rate", and a score under each metric's key
 
 @dataclass(frozen=True)
 class BdRate:
-    percent: float | None  # negative: the test needs less rate. None: see `note`
-    note: str | None = None  # why there is no figure, or why it is to be doubted
+    """A BD-rate, or the reason why there is none.
+
+    Attributes
+    ----------
+    percent : float or None
+        The change in rate at equal quality. Negative means that the test needs less.
+    note : str or None
+        Why `percent` is None, or why it is to be doubted.
+    """
+
+    percent: float | None
+    note: str | None = None
 
 
 def is_similarity(metric: str) -> bool:
@@ -32,7 +42,30 @@ def quality(metric: str, score: float) -> float:
 
 
 def bd_rate(anchor: Sequence[Point], test: Sequence[Point], metric: str) -> BdRate:
-    """PCHIP on log rate. The metric "mean" is the mean of the three perceptual BD-rates."""
+    """Compute the Bjøntegaard delta rate, by PCHIP on the logarithm of the rate.
+
+    Parameters
+    ----------
+    anchor, test : sequence of mappings
+        At least four points each. A point has its "rate", in any one unit, and a score under the
+        metric's key.
+    metric : str
+        That key, such as "psnr". "ssim" and "ms_ssim" are converted to dB first. "mean" gives the
+        mean of the BD-rates in "ssim", "ms_ssim" and "psnr_hvs_m".
+
+    Returns
+    -------
+    BdRate
+        The figure in percent. Curves that are unfit give None and a note, and raise no error.
+
+    Examples
+    --------
+    >>> from mdvsvm.bdrate import bd_rate
+    >>> anchor = [{"rate": 100 * 2**step, "psnr": 30 + 3 * step} for step in range(4)]
+    >>> test = [point | {"rate": 0.9 * point["rate"]} for point in anchor]
+    >>> round(bd_rate(anchor, test, "psnr").percent, 2)
+    -10.0
+    """
     if metric == MEAN:
         parts = {name: bd_rate(anchor, test, name) for name in PERCEPTUAL}
         percents = [part.percent for part in parts.values() if part.percent is not None]

@@ -103,6 +103,7 @@ def _say_each_warning_once() -> None:
 
 
 def main() -> None:
+    """Run the command line on `sys.argv`, and exit with its status."""
     _say_each_warning_once()
     # As an exception, a polite kill removes half-written output just as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

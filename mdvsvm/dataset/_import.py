@@ -23,12 +23,30 @@ from mdvsvm.media import ReadOptions
 
 
 class ImportCounts(NamedTuple):
+    """What `import_labels` did.
+
+    Attributes
+    ----------
+    new_blocks : int
+        Blocks that were not in the data set.
+    labels : int
+        Labels that are new or changed.
+    replaced_labels : int
+        Those of them that replace an earlier label.
+    known_labels : int
+        Labels that were there already.
+    without_label : int
+        Imported blocks that have no label.
+    kinds : dict of str to str
+        By labeller: "person" or "model".
+    """
+
     new_blocks: int
-    labels: int  # new or changed
+    labels: int
     replaced_labels: int
     known_labels: int
     without_label: int
-    kinds: dict[str, str]  # by labeller
+    kinds: dict[str, str]
 
 
 def import_labels(
@@ -40,9 +58,27 @@ def import_labels(
     images: StrPath | None = None,
     options: ReadOptions | None = None,
 ) -> ImportCounts:
-    """Add label CSVs, Label Studio's and labelme's files and patches to `folder`, which may be new.
+    """Add labels from other tools to a data set. All are checked before any is written.
 
-    `labeller` and `kind` hold where a row names none. The default is the input's own name.
+    Parameters
+    ----------
+    inputs : sequence of paths
+        CSV files, Label Studio's exports, labelme's files, and folders of patches by class.
+    folder : path
+        The data set, which may be new.
+    labeller : str, optional
+        Whose labels they are, where a row does not say. Default: the input's own name.
+    kind : {"person", "model"}, optional
+        What the labeller is, where a row does not say. Default: as recorded, or else "person".
+    images : path, optional
+        The folder of the pictures that the inputs name. Default: each input's own folder.
+    options : ReadOptions, optional
+        How many frames to read, and the layout of raw YUV.
+
+    Returns
+    -------
+    ImportCounts
+        How many blocks and labels were added.
     """
     refuse_changing_shipped(folder := Path(folder))
     check_output_folder(folder, MANIFEST)

@@ -69,23 +69,63 @@ def oldest_first(entries: Iterable[Entry]) -> list[Entry]:
 
 @dataclass(frozen=True)
 class Verdict:
+    """A block's consensus label.
+
+    Attributes
+    ----------
+    class_index : int
+        0 for plain, 1 for edge and 2 for texture.
+    is_agreed : bool
+        Whether it has two or more labellers, who all gave this class.
+    """
+
     class_index: int
-    is_agreed: bool  # two or more labellers, and all for this class
+    is_agreed: bool
 
 
 class Labels:
-    """The present state: each labeller's latest label, and the latest decision, for each block."""
+    """Each labeller's latest label, and the latest decision, for each block.
+
+    Get them from `read_labels`. A decision is a reviewer's last word, and outranks the labels.
+
+    Parameters
+    ----------
+    entries : iterable of named tuples, optional
+        Rows of the label files, oldest first, as `apply` takes them.
+
+    Attributes
+    ----------
+    by_block : dict of str to dict
+        By block id and then by labeller: a class's name, or "skip".
+    decisions : dict of str to str
+        By block id: the class decided on.
+    deciders : dict of str to str
+        By block id: who last made or cleared its decision.
+    kinds : dict of str to str
+        By labeller: "person" or "model".
+    """
 
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
-        self.by_block: dict[str, dict[str, str]] = {}  # block, then labeller: a class or SKIP
+        self.by_block: dict[str, dict[str, str]] = {}
         self.decisions: dict[str, str] = {}
-        self.deciders: dict[str, str] = {}  # by block: who last made or cleared its decision
+        self.deciders: dict[str, str] = {}
         self.kinds: dict[str, str] = {}
         for entry in entries:
             self.apply(entry)
 
     def apply(self, entry: Entry) -> str:
-        """Returns the label that it replaces."""
+        """Take one more row of a label file into account. No file changes.
+
+        Parameters
+        ----------
+        entry : named tuple
+            With the file's columns: block, label, role, labeller, kind and time.
+
+        Returns
+        -------
+        str
+            The label that it replaces, or "none".
+        """
         self.kinds[entry.labeller] = entry.kind
         if entry.role == "decision":
             table, key = self.decisions, entry.block
@@ -100,20 +140,71 @@ class Labels:
         return previous
 
     def current(self, block: str, role: str, labeller: str) -> str:
-        """What a new entry of this role and labeller would replace."""
+        """Look up one labeller's label, or the decision.
+
+        Parameters
+        ----------
+        block : str
+            A block's id.
+        role : {"label", "decision"}
+            Which of the two.
+        labeller : str
+            Whose label. It is ignored for a decision.
+
+        Returns
+        -------
+        str
+            A class's name, "skip", or "none".
+        """
         if role == "decision":
             return self.decisions.get(block, WITHDRAWN)
         return self.by_block.get(block, {}).get(labeller, WITHDRAWN)
 
     def kind_of(self, labeller: str, stated: str | None) -> str:
-        """A name keeps its kind, so that a model's labels never pass for a person's."""
+        """Say whether a labeller is a person or a model. A name never changes its kind.
+
+        Parameters
+        ----------
+        labeller : str
+            The name, which may be new.
+        stated : {"person", "model"} or None
+            What the labeller claims. A claim against the record is an error.
+
+        Returns
+        -------
+        str
+            The recorded kind, else the stated one, else "person".
+        """
         return kind_of(labeller, stated, self.kinds)
 
     def votes(self, block: str) -> Counter[str]:
+        """Count a block's labels.
+
+        Parameters
+        ----------
+        block : str
+            A block's id.
+
+        Returns
+        -------
+        Counter
+            The number of labellers, by class name.
+        """
         return Counter(label for label in self.by_block.get(block, {}).values() if label != SKIP)
 
     def verdict(self, block: str) -> Verdict | None:
-        """The decision, else the class with most votes. None for a tie or no label."""
+        """Find a block's consensus label: the decision, or else the class with most labels.
+
+        Parameters
+        ----------
+        block : str
+            A block's id.
+
+        Returns
+        -------
+        Verdict or None
+            None for a tie, or for no label.
+        """
         ranked = self.votes(block).most_common(2)
         name = self.decisions.get(block)
         if name not in CLASS_NAMES:
@@ -124,13 +215,53 @@ class Labels:
         return Verdict(CLASS_NAMES.index(name), is_agreed)
 
     def is_disputed(self, block: str) -> bool:
-        """Its labellers differ, and no decision has settled it."""
+        """Say whether a block awaits review.
+
+        Parameters
+        ----------
+        block : str
+            A block's id.
+
+        Returns
+        -------
+        bool
+            Whether its labellers differ, and no decision has settled it.
+        """
         return block not in self.decisions and len(self.votes(block)) > 1
 
     def is_tie(self, block: str) -> bool:
+        """Say whether training must leave a labelled block out.
+
+        Parameters
+        ----------
+        block : str
+            A block's id.
+
+        Returns
+        -------
+        bool
+            Whether it has labels, but no consensus label.
+        """
         return bool(self.votes(block)) and self.verdict(block) is None
 
 
 def read_labels(folder: StrPath) -> Labels:
-    """All labels and decisions in a data set's folder, or in "shipped"."""
+    """Read all labels and decisions of a data set.
+
+    Parameters
+    ----------
+    folder : path
+        The data set's folder, or "shipped".
+
+    Returns
+    -------
+    Labels
+        Their present state.
+
+    Examples
+    --------
+    >>> from mdvsvm.dataset import read_labels
+    >>> set(read_labels("shipped").kinds.values())
+    {'model'}
+    """
     return Labels(read_entries(folder_to_read(folder)))

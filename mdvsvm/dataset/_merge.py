@@ -14,15 +14,37 @@ from mdvsvm.errors import MdvsvmError, warn
 
 
 class Merged(NamedTuple):
+    """What `merge_datasets` added.
+
+    Attributes
+    ----------
+    new_blocks : int
+        Blocks that were not in the output.
+    new_entries : int
+        Rows of label files that were not.
+    """
+
     new_blocks: int
     new_entries: int
 
 
 def merge_datasets(inputs: Sequence[StrPath], output: StrPath) -> Merged:
-    """Add the inputs' blocks and whole label histories to `output`, which may be new.
+    """Add data sets' blocks, with their whole label histories, to another.
 
-    Where one name labelled a block in two copies, the later label holds. A block that is unsure
-    in any copy is unsure, and a picture that is set aside in any is set aside.
+    Where one name labelled a block in two copies, the later label holds. A block that is unsure in
+    any copy is unsure, and a picture that is set aside in any is set aside.
+
+    Parameters
+    ----------
+    inputs : sequence of paths
+        Data sets' folders, or "shipped".
+    output : path
+        The data set to add to, which may be new.
+
+    Returns
+    -------
+    Merged
+        How much was added.
     """
     refuse_overwriting(output, inputs)
     refuse_changing_shipped(output)

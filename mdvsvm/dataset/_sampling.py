@@ -71,10 +71,34 @@ def sample_blocks(
     options: ReadOptions | None = None,
     unsure_of: Model | None = None,
 ) -> int:
-    """Add `per_size` new blocks of each size to the data set in `folder`; returns the total.
+    """Draw blocks to label, evenly over the inputs and over levels of activity.
 
-    With `unsure_of`, they are those of a larger draw of which that model is least sure. They are
-    recorded as such, and pictures that are set aside give none.
+    Parameters
+    ----------
+    inputs : iterable of paths
+        Pictures, clips, and folders of them.
+    folder : path
+        The data set to add to, which may be new.
+    per_size : int, default=600
+        How many new blocks to draw at each of the three sizes.
+    seed : int, default=0
+        The same seed draws the same blocks.
+    options : ReadOptions, optional
+        How many frames to read, and the layout of raw YUV.
+    unsure_of : Model, optional
+        Keep those of a larger draw of which this model is least sure. They are recorded as such,
+        and pictures that are set aside give none.
+
+    Returns
+    -------
+    int
+        The number of blocks added, over all sizes.
+
+    Examples
+    --------
+    >>> from mdvsvm.dataset import sample_blocks
+    >>> sample_blocks(["clip.y4m"], "my-blocks", per_size=10)
+    30
     """
     if per_size < 1:
         raise MdvsvmError(f"--per-size must be at least 1, not {per_size}")

@@ -45,7 +45,25 @@ MARGIN_PIXELS = 16  # of surroundings, kept on each side of a block
 
 
 class Block(NamedTuple):
-    id: str  # from the pixels alone, so that copies of a data set merge
+    """Where a block of a data set comes from.
+
+    Attributes
+    ----------
+    id : str
+        A hash of its pixels alone, so that copies of a data set merge.
+    source : str
+        The name of the picture or clip.
+    frame : int
+        The frame's index in it, from 0.
+    x, y : int
+        The block's top left corner, in pixels.
+    size : {8, 16, 32}
+        Its side, in pixels.
+    bit_depth : int
+        Bits per sample.
+    """
+
+    id: str
     source: str
     frame: int
     x: int
@@ -55,7 +73,15 @@ class Block(NamedTuple):
 
 
 class Patch(NamedTuple):
-    """A block with its pixels and their surroundings."""
+    """A block with its pixels and their surroundings.
+
+    Attributes
+    ----------
+    block : Block
+        The block in the middle.
+    pixels : ndarray of shape (size + 32, size + 32)
+        Luma samples, with a margin of 16 on each side.
+    """
 
     block: Block
     pixels: Plane
@@ -82,26 +108,80 @@ def block_id(pixels: Plane, bit_depth: int) -> str:
 
 @dataclass(frozen=True)
 class Dataset:
+    """A data set's blocks. Get one from `open_dataset`, and its labels from `read_labels`.
+
+    Attributes
+    ----------
+    folder : Path
+        Where it lies.
+    description : str
+        Its own account of its pictures and labels.
+    blocks : dict of str to Block
+        By id, in the order of blocks.csv.
+    unsure : frozenset of str
+        The ids of the blocks that were drawn where a model was unsure, and not at random.
+    set_aside : frozenset of str
+        The sources that are kept out of training.
+    """
+
     folder: Path
     description: str
-    blocks: dict[str, Block]  # by id, in the table's order
+    blocks: dict[str, Block]
     _patches: dict[int, Plane]  # by size, mapped from disk
     _rows: dict[str, int]
-    unsure: frozenset[str] = frozenset()  # ids of the blocks drawn where a model was unsure
-    set_aside: frozenset[str] = frozenset()  # sources that are kept out of training
+    unsure: frozenset[str] = frozenset()
+    set_aside: frozenset[str] = frozenset()
 
     @property
     def sources(self) -> frozenset[str]:
+        """The names of the pictures and clips that its blocks come from."""
         return frozenset(block.source for block in self.blocks.values())
 
     def patch(self, block: Block) -> Patch:
+        """Read a block with its surroundings.
+
+        Parameters
+        ----------
+        block : Block
+            One of `blocks`.
+
+        Returns
+        -------
+        Patch
+            Its samples, with a margin of 16 on each side.
+        """
         return Patch(block, self._patches[block.size][self._rows[block.id]])
 
     def pixels(self, block: Block) -> Plane:
+        """Read a block.
+
+        Parameters
+        ----------
+        block : Block
+            One of `blocks`.
+
+        Returns
+        -------
+        ndarray of shape (size, size)
+            Its luma samples, at its own bit depth.
+        """
         return self.patch(block).pixels[MARGIN_PIXELS:-MARGIN_PIXELS, MARGIN_PIXELS:-MARGIN_PIXELS]
 
     def stack_16_bit(self, blocks: Sequence[Block], size: int) -> NDArray[np.uint16]:
-        """(n, size, size), all shifted to 16 bits, which changes no feature."""
+        """Read blocks of one size, whatever their bit depths.
+
+        Parameters
+        ----------
+        blocks : sequence of Block
+            Some of this data set's.
+        size : {8, 16, 32}
+            The side that all of them have, in pixels.
+
+        Returns
+        -------
+        ndarray of shape (n, size, size)
+            Their samples shifted to 16 bits, which changes no feature.
+        """
         inner = slice(MARGIN_PIXELS, MARGIN_PIXELS + size)
         rows = np.array([self._rows[block.id] for block in blocks], np.intp)
         shifts = np.array([16 - block.bit_depth for block in blocks], np.uint16)
@@ -109,7 +189,26 @@ class Dataset:
 
 
 def open_dataset(folder: StrPath | None) -> Dataset:
-    """Open a data set's folder. None, and "shipped" where that is no path, mean the shipped one."""
+    """Open a data set.
+
+    Parameters
+    ----------
+    folder : path or None
+        Its folder. None, and "shipped" where no such path exists, mean the shipped one.
+
+    Returns
+    -------
+    Dataset
+        Its blocks. Their pixels stay on disk until they are read.
+
+    Examples
+    --------
+    >>> from mdvsvm.dataset import open_dataset
+    >>> dataset = open_dataset("shipped")
+    >>> block = next(each for each in dataset.blocks.values() if each.size == 16)
+    >>> dataset.pixels(block).shape
+    (16, 16)
+    """
     folder = folder_to_read(folder)
     if not is_marked(folder, MANIFEST):
         raise MdvsvmError(f"{folder} is not a data set: it has no {MANIFEST} (see `mdvsvm sample`)")

@@ -16,12 +16,28 @@ from mdvsvm.features import (
 
 
 def load_table(folder: StrPath | None = None, features: str = DEFAULT_FEATURE_SET) -> pd.DataFrame:
-    """Every block of a data set (None: the shipped one), one to a row.
+    """Read a data set as a DataFrame, with its features.
 
-    The columns are id, source, frame, x, y, size and bit_depth; verdict (plain, edge or texture,
-    and missing for a tie or no label) and is_agreed; the features, named as by
-    `MdvFeatures(features).get_feature_names_out()`; energy; and is_random (not drawn where a model
-    was unsure) and is_set_aside.
+    Parameters
+    ----------
+    folder : path, optional
+        The data set's folder. Default: the shipped one.
+    features : {"paper", "log", "multiscale", "structure"}, default="multiscale"
+        The feature set.
+
+    Returns
+    -------
+    DataFrame
+        A row for each block. The columns are the fields of `Block`; `verdict`, the consensus label
+        ("plain", "edge" or "texture", and missing for a tie or no label), and `is_agreed`; the
+        features, as `MdvFeatures.get_feature_names_out` names them; `energy`; `is_random` (not
+        drawn where a model was unsure); and `is_set_aside`.
+
+    Examples
+    --------
+    >>> from mdvsvm.dataset import load_table
+    >>> load_table().groupby("verdict", observed=True)["energy"].median().idxmin()
+    'plain'
     """
     names = list(feature_set(features).columns)
     dataset = open_dataset(folder)

@@ -23,48 +23,151 @@ class Hdr10(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Codec(ABC):
-    name: str  # FFmpeg's
+    """What a standard owns: its QP scale, containers, decoder and the counting of its bytes.
+
+    `CODECS` has four. A subclass for another defines `packets` and `slice_bytes`.
+
+    Parameters
+    ----------
+    name : str
+        FFmpeg's name for it.
+    title : str
+        Its name in messages.
+    suffixes : tuple of str
+        Of its elementary streams. Encoders write the first, and so does `-o -`.
+    containers : tuple of (str, str)
+        Each container's suffix, and FFmpeg's name for its format.
+    mp4_tag : str, optional
+        Its four-character code in MP4, where FFmpeg's default will not do.
+    max_qp : int
+        The highest QP and CRF. The lowest is 0.
+    usual_qps : tuple of int
+        The QPs of an experiment that names none.
+    qp_per_doubling : float
+        The change in QP that doubles the quantiser's step.
+    """
+
+    name: str
     title: str
-    suffixes: tuple[str, ...]  # of a stream alone. Encoders write the first, and so does `-o -`
-    containers: tuple[tuple[str, str], ...]  # each a suffix, and FFmpeg's name of the format
+    suffixes: tuple[str, ...]
+    containers: tuple[tuple[str, str], ...]
     mp4_tag: str | None = None
     max_qp: int
-    usual_qps: tuple[int, ...]  # of an experiment
-    qp_per_doubling: float  # of the quantiser's step
+    usual_qps: tuple[int, ...]
+    qp_per_doubling: float
 
     @property
     def qp_per_offset(self) -> float:
-        """A profile's offsets are on one scale for all codecs, on which 6 double the step."""
+        """Its QPs per unit of a QP map, in which 6 double the step for every codec."""
         return self.qp_per_doubling / _OFFSET_STEPS_A_DOUBLING
 
     @abstractmethod
     def packets(self, stream: Path) -> Iterator["av.Packet[av.VideoStream]"]:
-        """One for each frame, in the order of coding."""
+        """Split a stream into frames.
+
+        Parameters
+        ----------
+        stream : Path
+            An elementary stream, as an encoder wrote it.
+
+        Returns
+        -------
+        iterator of av.Packet
+            One for each frame, in coding order.
+        """
 
     @abstractmethod
     def slice_bytes(self, stream: Path) -> int:
-        """The bytes of coded pictures alone, without parameter sets and metadata."""
+        """Measure the coded pictures alone, without parameter sets and metadata.
+
+        Parameters
+        ----------
+        stream : Path
+            An elementary stream, as an encoder wrote it.
+
+        Returns
+        -------
+        int
+            Their size in bytes.
+        """
 
     def stream_bytes(self, stream: Path) -> int:
-        """The bytes that a decoder is given."""
+        """Measure all that a decoder is given.
+
+        Parameters
+        ----------
+        stream : Path
+            An elementary stream, as an encoder wrote it.
+
+        Returns
+        -------
+        int
+            Its size in bytes. By default, the file's.
+        """
         return stream.stat().st_size
 
     def format_of(self, stream: Path) -> str:
-        """FFmpeg's name of the form in which an encoder has written it."""
+        """Say in which form a stream is written.
+
+        Parameters
+        ----------
+        stream : Path
+            An elementary stream, as an encoder wrote it.
+
+        Returns
+        -------
+        str
+            FFmpeg's name for the format. By default, `name`.
+        """
         return self.name
 
     def tag_options(self, tags: dict[str, object]) -> dict[str, object]:
-        """Options of FFmpeg's filter `<name>_metadata`, for the tags that `with_signalling` names.
+        """Say how to write a source's tags into a stream, or raise MdvsvmError if it cannot be.
 
-        Raises MdvsvmError if they cannot be written.
+        Parameters
+        ----------
+        tags : dict
+            Those that the stream lacks, of "primaries", "transfer", "matrix", "full_range",
+            "chroma_location" and "pixel_aspect".
+
+        Returns
+        -------
+        dict
+            Options of FFmpeg's filter `NAME_metadata` for this codec. By default, none.
         """
         return {}
 
     def with_hdr10(self, key_frame: bytes, metadata: Hdr10) -> bytes:
+        """Add static HDR metadata to a key frame.
+
+        Parameters
+        ----------
+        key_frame : bytes
+            Its packet.
+        metadata : named tuple
+            `chromaticities` (x and y of red, green, blue and white), `least_and_most_nits` of the
+            mastering display, and `light_levels_nits` (MaxCLL and MaxFALL). Each may be None.
+
+        Returns
+        -------
+        bytes
+            The packet to write. By default, unchanged.
+        """
         return key_frame
 
     def decode(self, stream: Path) -> Iterator[av.VideoFrame]:
-        """In the order of display. A frame's `pts` is its place in the order of coding."""
+        """Decode a stream with FFmpeg, and raise MdvsvmError at any damage.
+
+        Parameters
+        ----------
+        stream : Path
+            An elementary stream, as an encoder wrote it.
+
+        Yields
+        ------
+        av.VideoFrame
+            In display order. A frame's `pts` is its place in coding order.
+        """
         decoder = self._decoder()
         decoder.options = {"err_detect": "explode"}
         try:

@@ -29,10 +29,24 @@ from mdvsvm.profile import DEFAULT_PROFILE, Profile, load_profile
 
 @dataclass(frozen=True)
 class EncodeSummary:
+    """What `encode` wrote.
+
+    Attributes
+    ----------
+    frames : int
+        How many were encoded.
+    file_bytes : int
+        The size of the whole file.
+    slice_bytes : int
+        The coded pictures alone, without parameter sets and metadata.
+    kilobits_per_second : float
+        The bit rate of the file without its audio and subtitles.
+    """
+
     frames: int
     file_bytes: int
     slice_bytes: int
-    kilobits_per_second: float  # of the file without its sound and subtitles
+    kilobits_per_second: float
 
 
 def encode(
@@ -46,10 +60,41 @@ def encode(
     threads: int | None = None,
     encoder: StrPath | None = None,
 ) -> EncodeSummary:
-    """Encode the video of `source`, a frame at a time, to .mp4, .mkv, .ivf or a bare stream.
+    """Encode a clip with a profile's QP map and scaling lists, one frame at a time.
 
-    Sound, subtitles and chapters are copied, and what the output cannot hold is named in a warning.
-    `encoder` is what `--encoder` takes; by default x265. The `output` "-" is standard output.
+    Audio, subtitles and chapters are copied. A warning names what the output cannot hold.
+
+    Parameters
+    ----------
+    source : path
+        A picture or a clip, or "-" for standard input.
+    output : path
+        A file that ends in .mp4, .mkv, .ivf or an elementary stream's suffix, or "-" for standard
+        output.
+    settings : EncoderSettings
+        The rate control, GOP, preset and the encoder's own options.
+    model : Model, path or str, optional
+        A loaded model, a model folder, or a shipped model's name. Default: the shipped model.
+    profile : Profile, path or str, optional
+        A loaded profile, a JSON file, or a shipped profile's name. Default: the encoder's own,
+        which for x265 is "tuned".
+    options : ReadOptions, optional
+        How many frames to read, and the layout of raw YUV.
+    threads : int, optional
+        For the analysis and the encoder. Default: all processors.
+    encoder : str or path, optional
+        What `--encoder` takes, such as "x264", "x265:PATH" or a template's file. Default: "x265".
+
+    Returns
+    -------
+    EncodeSummary
+        The number of frames, the sizes and the bit rate.
+
+    Examples
+    --------
+    >>> from mdvsvm.encoding import EncoderSettings, encode
+    >>> encode("clip.y4m", "clip.mp4", EncoderSettings(crf=28)).frames
+    2
     """
     chosen = open_encoder(encoder)
     check_suffix(output, chosen.codec)

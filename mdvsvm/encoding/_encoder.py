@@ -22,97 +22,241 @@ MappedFrames = Iterable[tuple[Frame, QpMap | None]]
 
 @dataclass(frozen=True)
 class Abilities:
-    map_groups: tuple[int, ...] = ()  # the grids on which it takes a QP map, finest first
+    """What an encoder can take. Profiles and settings that need more are rejected.
+
+    Parameters
+    ----------
+    map_groups : tuple of int
+        The group sizes, in pixels, at which it takes a QP map, finest first. Empty if it takes
+        none.
+    lists : bool
+        It takes scaling lists.
+    crf, bitrate : bool
+        It has constant quality, or an average bit rate, as a rate control. A fixed QP is assumed.
+    two_passes : bool
+        It can reach a bit rate in two passes.
+    cap : bool
+        It takes a maximum bit rate and a buffer size.
+    presets : tuple of str
+        Its presets' names. "medium" always stands for its default.
+    options : bool
+        It takes options of its own, as names and values.
+    fixed_qp_options : tuple of str
+        The options that hold its QP fixed, which a profile's options must not change.
+    bit_depths : tuple of int
+        The bits per sample that it can code.
+    only_420 : bool
+        Other chroma formats must be converted for it.
+    in_loop : bool
+        It applies a profile's in-loop settings.
+    weighs_by_place : bool
+        Offsets weight the distortion in its decisions more than they move its QP, and only the 8×8
+        lists count. `tune` then searches other settings.
+    coding_units : bool
+        It can give each coding unit an offset for its own size.
+    suppression : bool
+        It can suppress residuals by JND thresholds.
+    equivalent_qp : bool
+        With suppression, it can take lambda from an equivalent QP.
+    """
+
+    map_groups: tuple[int, ...] = ()
     lists: bool = False
     crf: bool = False
     bitrate: bool = False
     two_passes: bool = False
-    cap: bool = False  # on the bit rate
-    presets: tuple[str, ...] = ()  # DEFAULT_PRESET stands for the one that it takes by itself
-    options: bool = False  # of its own, as name=value
-    fixed_qp_options: tuple[str, ...] = ()  # they hold its QP still, whatever a profile carries
+    cap: bool = False
+    presets: tuple[str, ...] = ()
+    options: bool = False
+    fixed_qp_options: tuple[str, ...] = ()
     bit_depths: tuple[int, ...] = (8, 10, 12)
     only_420: bool = False
     in_loop: bool = False
-    # Offsets weigh the errors of its decisions more than they move its QP, and of the lists only
-    # those of 8x8 count.
     weighs_by_place: bool = False
-    coding_units: bool = False  # an offset for each coding unit, by its own size
-    suppression: bool = False  # of residuals, by JND thresholds
+    coding_units: bool = False
+    suppression: bool = False
     equivalent_qp: bool = False
 
 
 class Rival(NamedTuple):
-    """What the encoder's users have without mdvsvm's offsets."""
+    """A baseline: a setting that the stock encoder's users already have.
+
+    Attributes
+    ----------
+    options : tuple of (str, str)
+        The encoder's own options as (name, value).
+    lists : ListRecipe or None
+        Scaling lists that go with them.
+    needs_crf : bool
+        It means something only under the encoder's own rate control.
+    is_strongest : bool
+        It is the one that `tune` must beat.
+    not_for : tuple of str
+        The rate controls and GOPs under which the encoder rejects it.
+    bounds_chroma : bool
+        `tune` may give up as much chroma quality as this baseline does.
+    """
 
     options: Options = ()
     lists: ListRecipe | None = None
-    needs_crf: bool = False  # it means something only under the encoder's own rate control
-    is_strongest: bool = False  # the one that `tune` must beat
-    not_for: tuple[str, ...] = ()  # the rate controls and GOPs under which the encoder refuses it
-    bounds_chroma: bool = False  # `tune` may give up as much chroma as this rival does
+    needs_crf: bool = False
+    is_strongest: bool = False
+    not_for: tuple[str, ...] = ()
+    bounds_chroma: bool = False
 
     def serves(self, settings: EncoderSettings) -> bool:
+        """Say whether it is worth comparing under some settings.
+
+        Parameters
+        ----------
+        settings : EncoderSettings
+            The rate control and the GOP count.
+
+        Returns
+        -------
+        bool
+            False if `needs_crf` or `not_for` rules it out.
+        """
         is_refused = {settings.rate_control, settings.gop_name} & set(self.not_for)
         return not is_refused and not (self.needs_crf and settings.qp is not None)
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """One encode. It is plain data, so that it can travel to a worker."""
+    """One encode, as an `Encoder` is given it. It is plain data, and travels to workers.
 
-    video: VideoFormat  # as it is coded: see `coded_format`
+    Attributes
+    ----------
+    video : VideoFormat
+        The format to code, which the frames already have.
+    settings : EncoderSettings
+        The rate control, GOP, preset and options.
+    profile : Profile
+        With one of the encoder's group sizes, and with the `lists` that suit this clip.
+    frame_count : int or None
+        None where it is not known beforehand.
+    threads : int or None
+        None means all processors. Experiments use 1, so that a stream is the same on every machine.
+    model : Model or None
+        For an encoder that analyses the frames itself.
+    pass_number : {1, 2} or None
+        None for an encode in one pass.
+    """
+
+    video: VideoFormat
     settings: EncoderSettings
-    profile: Profile = field(default_factory=Profile)  # on the encoder's grid: see `fitted`
+    profile: Profile = field(default_factory=Profile)
     frame_count: int | None = None
-    threads: int | None = 1  # on one thread, the stream is the same on every machine
-    model: Model | None = None  # for an encoder that analyses the frames itself
-    pass_number: int | None = None  # 1 or 2 of two: see `passes_of`
+    threads: int | None = 1
+    model: Model | None = None
+    pass_number: int | None = None
 
     @property
     def group_size(self) -> int | None:
-        """None for an encode without a map."""
+        """The side of the QP map's groups, in pixels. None for an encode without a map."""
         return self.profile.group_size if self.profile.has_map else None
 
     @property
     def is_intra_only(self) -> bool:
+        """Whether the stream will have only intra frames, by its GOP or as a single picture."""
         return self.settings.is_intra_only or self.frame_count == 1
 
 
 class Encoder(Protocol):
-    """An instance is pickled to the workers, so it holds nothing but plain data."""
+    """The base class of encoders. A plug-in needs only `codec`, `abilities` and `encode`.
 
-    name: str  # for messages
+    A built-in encoder is pickled to the workers, so it holds only plain data.
+
+    Attributes
+    ----------
+    name : str
+        For messages. A plug-in's is that of its entry point.
+    codec : Codec
+        What it writes: one of `CODECS`, or your own.
+    abilities : Abilities
+        What it can take.
+    default_profile : str, default="tuned"
+        The shipped profile that `encode` uses unless it is given one.
+    in_loop_profile : str, default="in-loop"
+        Where `tune` starts, if the encoder takes in-loop settings.
+    """
+
+    name: str
     codec: Codec
     abilities: Abilities
     default_profile: str = DEFAULT_PROFILE
-    in_loop_profile: str = "in-loop"  # where `tune` starts, if it takes in-loop settings
+    in_loop_profile: str = "in-loop"
 
     def identity(self) -> str:
-        """Changes whenever the same task could give another stream. Workers must agree on it."""
+        """Name the encoder's build. Stored results are found by it, and workers must agree on it.
+
+        Returns
+        -------
+        str
+            It changes whenever the same task could give another stream. For a plug-in, mdvsvm adds
+            the package's version.
+        """
 
     def recipe(self, task: Task) -> dict[str, object]:
-        """All that the stream depends on but the frames, the maps and `identity`, as plain JSON.
+        """List all that the stream depends on, except the frames, the QP maps and `identity`.
 
-        Stored results are found by it, so it must not change between releases.
+        Stored results are found by it, so it must not change between releases. For a plug-in,
+        mdvsvm adds the task's settings and what the encoder takes of the profile.
+
+        Parameters
+        ----------
+        task : Task
+            The encode.
+
+        Returns
+        -------
+        dict
+            Values that JSON can hold.
         """
 
     def encode(self, task: Task, frames: MappedFrames, stream: Path) -> None:
-        """Write a bare stream. Each frame comes with its map, if the profile has one.
+        """Encode frames to an elementary stream, without a container.
 
-        The stream's folder is the encoder's to use, and lasts from a first pass to the second.
+        Parameters
+        ----------
+        task : Task
+            The format, the settings and the profile.
+        frames : iterable of (Frame, ndarray or None)
+            Each frame with its QP map, of shape (rows, columns), or with None if the profile has no
+            offsets. An offset of 6 doubles the quantiser's step, whatever the codec.
+        stream : Path
+            The file to write. Its folder is the encoder's to use, and lasts from a first pass to
+            the second.
         """
 
     def check(self, task: Task) -> None:
-        """Refuse, before any long work, a task that it would fail at or would not honour."""
+        """Raise MdvsvmError, before any long work, for a task that it would fail or not honour.
+
+        Parameters
+        ----------
+        task : Task
+            The encode.
+        """
         self.recipe(task)
 
     def rivals(self, preset: str) -> dict[str, Rival]:
+        """List the encoder's baselines, which `--rivals` adds and `--profile` can name.
+
+        Parameters
+        ----------
+        preset : str
+            The preset of the experiment.
+
+        Returns
+        -------
+        dict of str to Rival
+            By name. By default there are none.
+        """
         return {}
 
 
 class EncoderWarning(MdvsvmWarning):
-    """In the encoder's own words."""
+    """A warning in the encoder's own words. Experiments pass it on from their workers."""
 
 
 def passes_of(task: Task) -> list[Task]:

@@ -18,16 +18,27 @@ class EncoderSettings:
 
     Parameters
     ----------
-    qp : a fixed QP, for experiments. Like `crf`, it is on the scale of the encoder's codec.
-    crf : the encoder's constant quality.
-    gop : "ai", "ra", "ld" or "auto"; by default "ra" at a fixed QP, and else "auto".
-    preset : one of the encoder's own. "medium" stands for any encoder's default.
-    encoder_options : the encoder's own (name, value) pairs, which win over ours.
-    x265_options : another name for `encoder_options`.
-    bitrate_kbps : the average bit rate, in kbit/s.
-    passes : 1, or 2 with `bitrate_kbps`.
-    max_bitrate_kbps, buffer_kbits : a cap on the rate, and the buffer over which it holds.
-    bit_depth : of the stream; by default the source's.
+    qp : int, optional
+        A fixed QP, for experiments, on the scale of the encoder's codec.
+    crf : float, optional
+        The encoder's constant quality, on the same scale.
+    gop : {"ai", "ra", "ld", "auto"}, optional
+        All intra, random access, low delay, or the encoder's own choice. Default: "ra" at a fixed
+        QP, and otherwise "auto".
+    preset : str, default="medium"
+        One of the encoder's own. "medium" stands for any encoder's default.
+    x265_options : tuple of (str, str)
+        Another name for `encoder_options`.
+    encoder_options : tuple of (str, str)
+        The encoder's own options as (name, value), which win over mdvsvm's.
+    bitrate_kbps : int, optional
+        The average bit rate, in kbit/s.
+    passes : {1, 2}, default=1
+        Two need `bitrate_kbps`.
+    max_bitrate_kbps, buffer_kbits : int, optional
+        A cap on the bit rate in kbit/s, and the buffer in kbit over which it holds.
+    bit_depth : int, optional
+        Bits per sample of the stream. Default: the source's.
     """
 
     qp: int | None = None
@@ -89,14 +100,17 @@ class EncoderSettings:
 
     @property
     def gop_name(self) -> str:
+        """`gop`, with its default filled in."""
         return self.gop or ("auto" if self.qp is None else "ra")
 
     @property
     def options(self) -> dict[str, str]:
+        """The encoder's own options, by name."""
         return dict((*self.x265_options, *self.encoder_options))
 
     @property
     def is_intra_only(self) -> bool:
+        """Whether every frame is to be an intra frame."""
         return self.options.get("keyint", "1" if self.gop_name == "ai" else None) == "1"
 
 

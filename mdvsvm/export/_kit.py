@@ -28,7 +28,28 @@ _MARKER = "mdvsvm-kit.json"
 def export_kit(
     folder: StrPath, model: Model | StrPath | None = None, profile: Profile | StrPath | None = None
 ) -> Path:
-    """Write the CMake project to a new or empty folder, or over an earlier kit."""
+    """Write the kit: a self-contained CMake project with a model and a profile compiled in.
+
+    Parameters
+    ----------
+    folder : path
+        New, empty, or an earlier kit.
+    model : Model, path or str, optional
+        A loaded model, a model folder, or a shipped model's name. Default: the shipped model.
+    profile : Profile, path or str, optional
+        A loaded profile, a JSON file, or a shipped profile's name. Default: "tuned".
+
+    Returns
+    -------
+    Path
+        The folder.
+
+    Examples
+    --------
+    >>> from mdvsvm.export import export_kit
+    >>> (export_kit("kit", profile="paper") / "CMakeLists.txt").is_file()
+    True
+    """
     loaded_model, loaded_profile = load_model(model, "auto"), load_profile(profile)
     if (marker := Path(folder, _MARKER)).is_file():
         check_format_version(read_json(marker).get("format_version"), FORMAT_VERSION, "kit", folder)

@@ -30,10 +30,29 @@ def export_load(
     *,
     intra_only: bool = False,
 ) -> Path:
-    """Write the ONNX files, the resolved profile and its lists.
+    """Write a load folder, which a kit or an integrated encoder reads at run time.
 
-    `folder` is new, empty, or an earlier such export. With `intra_only` the inter lists are HEVC's
-    defaults, which cost no header bits.
+    Parameters
+    ----------
+    folder : path
+        New, empty, or an earlier load folder.
+    model : Model, path or str, optional
+        A loaded model, a model folder, or a shipped model's name. Default: the shipped model.
+    profile : Profile, path or str, optional
+        A loaded profile, a JSON file, or a shipped profile's name. Default: "tuned".
+    intra_only : bool, default=False
+        Write HEVC's defaults as the inter lists, which cost no header bits.
+
+    Returns
+    -------
+    Path
+        The folder, with the ONNX files, the profile and its scaling lists.
+
+    Examples
+    --------
+    >>> from mdvsvm.export import export_load
+    >>> (export_load("masks", profile="in-loop") / "block16.onnx").is_file()
+    True
     """
     loaded_model, loaded_profile = load_model(model), load_profile(profile)
     _refuse_newer(Path(folder))

@@ -56,10 +56,53 @@ def measure_blocks(blocks: ArrayLike, bit_depth: int = 8, features: str = "paper
 
 
 def mdv(blocks: ArrayLike, bit_depth: int = 8) -> NDArray[np.float32]:
-    """Mean directional variance on the 8-bit scale: (n, N, N) samples to (n, 12), N 8, 16 or 32."""
+    """Compute the mean directional variance of blocks, in twelve directions.
+
+    Parameters
+    ----------
+    blocks : array-like of shape (n, N, N)
+        Integer luma samples. N is 8, 16 or 32.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Returns
+    -------
+    ndarray of shape (n, 12)
+        The sample variance along lines, in squared 8-bit levels. The directions run anticlockwise from
+        horizontal, at index 0, through vertical, at index 6.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mdvsvm import mdv
+    >>> vertical_edge = np.tile(np.repeat([40, 200], 8), (16, 1))
+    >>> mdv([vertical_edge])[0, [0, 6]].round().tolist()
+    [6827.0, 0.0]
+    """
     return measure_blocks(blocks, bit_depth).mdv
 
 
 def block_energy(blocks: ArrayLike, bit_depth: int = 8) -> NDArray[np.float32]:
-    """16 times the summed AC magnitudes of the DCT, on the 8-bit scale: (n, N, N) to (n,)."""
+    """Compute the energy of blocks: 16 times the sum of their DCT's AC magnitudes.
+
+    Parameters
+    ----------
+    blocks : array-like of shape (n, N, N)
+        Integer luma samples. N is 8, 16 or 32.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        The energies, on the scale of 8-bit samples.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mdvsvm import block_energy
+    >>> flat, ramp = np.full((8, 8), 128), np.tile(np.arange(8), (8, 1))
+    >>> block_energy([flat, ramp]).round().tolist()
+    [0.0, 333.0]
+    """
     return measure_blocks(blocks, bit_depth).energy

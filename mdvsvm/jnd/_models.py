@@ -17,9 +17,29 @@ _USUAL_FRAME_RATE = float(DEFAULT_FRAME_RATE)
 
 
 def namm(luma: ArrayLike, bit_depth: int = 8, *, edges: ArrayLike | None = None) -> Thresholds:
-    """Pixel-domain thresholds on the 8-bit scale: (height, width) to (height, width).
+    """Compute each pixel's JND threshold, by the nonlinear additivity model for masking.
 
-    `edges`, of the same shape and not zero on an edge, takes the place of Canny's.
+    Parameters
+    ----------
+    luma : array-like of shape (height, width)
+        Integer luma samples.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+    edges : array-like of shape (height, width), optional
+        Not zero on an edge. Default: Canny's edges.
+
+    Returns
+    -------
+    ndarray of shape (height, width)
+        The largest unseen change, in 8-bit levels.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mdvsvm import jnd
+    >>> dark, grey = (jnd.namm(np.full((16, 16), level)).mean() for level in (20, 127))
+    >>> bool(dark > grey)
+    True
     """
     plane = as_plane(luma, bit_depth)
     return _core.jnd_namm(plane, int(bit_depth), _edges(plane, bit_depth, edges), path_code())
@@ -36,12 +56,38 @@ def dct(
     frame_rate: float = _USUAL_FRAME_RATE,
     edges: ArrayLike | None = None,
 ) -> Thresholds:
-    """Thresholds from the spatio-temporal contrast sensitivity function.
+    """Compute JND thresholds of DCT coefficients, from spatio-temporal contrast sensitivity.
 
-    (height, width) to (rows, columns, N, N): those of each block's orthonormal DCT, on the 8-bit
-    scale, for a `block_size` N of 4, 8, 16 or 32. `viewing_distance` is in picture heights; by
-    default, 40 pixels fill a degree. For video give the `previous` frame's luma, or `motion` of
-    your own, (rows, columns, 2) as x and y in pixels a frame. `edges` is as for `namm`.
+    Parameters
+    ----------
+    luma : array-like of shape (height, width)
+        Integer luma samples.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+    block_size : {4, 8, 16, 32}, default=8
+        The side N of the transform, in pixels.
+    viewing_distance : float, optional
+        In picture heights. Default: the distance at which 40 pixels fill a degree.
+    previous : array-like of shape (height, width), optional
+        For video, the luma of the frame before, from which motion is estimated.
+    motion : array-like of shape (rows, columns, 2), optional
+        In place of `previous`, each block's motion as x and y, in pixels per frame.
+    frame_rate : float, default=25
+        In frames per second.
+    edges : array-like of shape (height, width), optional
+        Not zero on an edge. Default: Canny's edges.
+
+    Returns
+    -------
+    ndarray of shape (rows, columns, N, N)
+        The thresholds of each block's orthonormal DCT, on the scale of 8-bit samples.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mdvsvm import jnd
+    >>> jnd.dct(np.full((32, 64), 128)).shape
+    (4, 8, 8, 8)
     """
     return block_thresholds(
         "dct", luma, bit_depth, block_size, viewing_distance, previous, motion, frame_rate, edges
@@ -59,7 +105,32 @@ def wei(
     frame_rate: float = _USUAL_FRAME_RATE,
     edges: ArrayLike | None = None,
 ) -> Thresholds:
-    """Thresholds of Wei and Ngan's model. Arguments and result are as for `dct`."""
+    """Compute JND thresholds of DCT coefficients, by Wei and Ngan's model.
+
+    Parameters
+    ----------
+    luma : array-like of shape (height, width)
+        Integer luma samples.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+    block_size : {4, 8, 16, 32}, default=8
+        The side N of the transform, in pixels.
+    viewing_distance : float, optional
+        In picture heights. Default: the distance at which 40 pixels fill a degree.
+    previous : array-like of shape (height, width), optional
+        For video, the luma of the frame before, from which motion is estimated.
+    motion : array-like of shape (rows, columns, 2), optional
+        In place of `previous`, each block's motion as x and y, in pixels per frame.
+    frame_rate : float, default=25
+        In frames per second.
+    edges : array-like of shape (height, width), optional
+        Not zero on an edge. Default: Canny's edges.
+
+    Returns
+    -------
+    ndarray of shape (rows, columns, N, N)
+        The thresholds of each block's orthonormal DCT, on the scale of 8-bit samples.
+    """
     return block_thresholds(
         "wei", luma, bit_depth, block_size, viewing_distance, previous, motion, frame_rate, edges
     )

@@ -20,8 +20,25 @@ def soft_threshold(
 ) -> NDArray[Any]:
     """Move each value towards zero by its threshold, and no further than zero.
 
-    The two broadcast together, and must be on one scale. The result is float64; with `whole` it is
-    int32 as in an encoder, rounded with halves away from zero.
+    Parameters
+    ----------
+    values : array-like
+        Residuals or coefficients.
+    thresholds : array-like
+        On the same scale, and not negative. They broadcast against `values`.
+    whole : bool, default=False
+        Take and give integers, as an encoder does. Halves are rounded away from zero.
+
+    Returns
+    -------
+    ndarray
+        Of the broadcast shape, in float64, or in int32 with `whole`.
+
+    Examples
+    --------
+    >>> from mdvsvm import jnd
+    >>> jnd.soft_threshold([-5, 1, 3], 2, whole=True).tolist()
+    [-3, 0, 1]
     """
     return _suppress("soft", values, thresholds, whole)
 
@@ -29,17 +46,45 @@ def soft_threshold(
 def hard_threshold(
     values: ArrayLike, thresholds: ArrayLike, *, whole: bool = False
 ) -> NDArray[Any]:
-    """Zero each value whose magnitude is at most its threshold. Otherwise as `soft_threshold`."""
+    """Zero each value whose magnitude is at most its threshold.
+
+    Parameters
+    ----------
+    values : array-like
+        Residuals or coefficients.
+    thresholds : array-like
+        On the same scale, and not negative. They broadcast against `values`.
+    whole : bool, default=False
+        Take and give integers, as an encoder does.
+
+    Returns
+    -------
+    ndarray
+        Of the broadcast shape, in float64, or in int32 with `whole`.
+    """
     return _suppress("hard", values, thresholds, whole)
 
 
 def integer_thresholds(
     thresholds: ArrayLike, transform: str, bit_depth: int = 8, *, shift: int = 0
 ) -> Thresholds:
-    """Carry (..., N, N) thresholds to the coefficients (T X T') / 2^shift of `bit_depth` residuals.
+    """Scale thresholds to an encoder's coefficients, (T X T') / 2^shift for residuals X.
 
-    `transform` names T: "avs", "hevc", "hevc-dst", the orthonormal "dct", or "skip" for none. In
-    HM and x265, `shift` is 2 log2(N) + bit_depth - 3.
+    Parameters
+    ----------
+    thresholds : array-like of shape (..., N, N)
+        As the models give them. N is 4 or 8.
+    transform : {"avs", "hevc", "hevc-dst", "dct", "skip"}
+        The matrix T. "dct" is the orthonormal one, and "skip" is none.
+    bit_depth : int, default=8
+        Bits per sample of the video.
+    shift : int, default=0
+        In HM and x265 it is 2 log2(N) + bit_depth - 3.
+
+    Returns
+    -------
+    ndarray of shape (..., N, N)
+        The thresholds in the unit of those coefficients.
     """
     limits = np.asarray(_as_thresholds(thresholds), np.float32, order="C")
     if shift not in range(-32, 33):
@@ -51,10 +96,25 @@ def integer_thresholds(
 def distortion(
     errors: ArrayLike, thresholds: ArrayLike, transform: str = "dct", bit_depth: int = 8
 ) -> NDArray[np.float64]:
-    """The JND-aware distortion: (..., N, N) of reconstruction less source, to (...).
+    """Compute the JND-aware distortion of blocks.
 
-    It is the sum of absolute differences after soft thresholding in the transform's domain.
-    `thresholds` are as the models give them.
+    It is the sum of absolute differences, after soft thresholding in the transform's domain.
+
+    Parameters
+    ----------
+    errors : array-like of shape (..., N, N)
+        The reconstruction minus the source, as integers. N is 4 or 8.
+    thresholds : array-like of shape (..., N, N)
+        As the models give them.
+    transform : {"avs", "hevc", "hevc-dst", "dct", "skip"}, default="dct"
+        As for `integer_thresholds`.
+    bit_depth : int, default=8
+        Bits per sample of the video.
+
+    Returns
+    -------
+    ndarray of shape (...)
+        Each block's distortion, in the unit of `errors`.
     """
     blocks, limits = _paired(_as_whole(errors, "errors"), thresholds, np.float32)
     description = _transform(transform, blocks, bit_depth)
@@ -68,10 +128,26 @@ def equivalent_qp(
     transform: str = "hevc",
     bit_depth: int = 8,
 ) -> int:
-    """The QP for lambda, when (..., N, N) residuals are soft-thresholded and coded at `qp`.
+    """Find the QP to take lambda from, when residuals are soft-thresholded before coding.
 
-    At that QP, quantisation alone comes nearest to their JND-aware distortion. QPs are AVS's with
-    its transform, and otherwise HEVC's.
+    Parameters
+    ----------
+    residuals : array-like of shape (..., N, N)
+        The source minus the prediction, as integers. N is 4 or 8.
+    thresholds : array-like of shape (..., N, N)
+        As the models give them.
+    qp : int
+        The QP at which they are coded: AVS's, to 63, with its transform, and otherwise HEVC's, to
+        51.
+    transform : {"avs", "hevc", "hevc-dst", "dct", "skip"}, default="hevc"
+        As for `integer_thresholds`.
+    bit_depth : int, default=8
+        Bits per sample of the video.
+
+    Returns
+    -------
+    int
+        The QP at which quantisation alone comes nearest to their JND-aware distortion.
     """
     blocks, limits = _paired(_as_whole(residuals, "residuals"), thresholds, np.float32)
     description, top = _transform(transform, blocks, bit_depth), 63 if transform == "avs" else 51

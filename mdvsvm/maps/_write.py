@@ -26,6 +26,22 @@ _FORMAT_BY_SUFFIX = {".npz": "npz", ".csv": "csv"}
 
 @dataclass
 class MapSummary:
+    """What `write_maps` wrote.
+
+    Attributes
+    ----------
+    frames : int
+        The number of QP maps.
+    map_width, map_height : int
+        The size of each, in groups.
+    group_size : int
+        The side of a group, in pixels.
+    mean_offset : float
+        Over all groups and frames, in QP.
+    class_counts : dict of int to Counter
+        By block size, the number of blocks under each class's name.
+    """
+
     frames: int = 0
     map_width: int = 0
     map_height: int = 0
@@ -56,9 +72,39 @@ def write_maps(
     options: ReadOptions | None = None,
     threads: int | None = None,
 ) -> MapSummary:
-    """Write every frame's map to `output` (`-`: standard output), and the first one's overlay.
+    """Write the QP map of every frame of a clip to a file.
 
-    Without `map_format`, the suffixes .npz and .csv choose theirs, and any other gives text.
+    Parameters
+    ----------
+    source : path
+        A picture or a clip, or "-" for standard input.
+    output : path
+        The file, or "-" for standard output.
+    map_format : str, optional
+        "npz", "text", "csv", "kvazaar", "svtav1", "nvenc" or "nvenc-h264". Default: by the suffixes
+        .npz and .csv, and otherwise "text".
+    model : Model, path or str, optional
+        A loaded model, a model folder, or a shipped model's name. Default: the shipped model.
+    profile : Profile, path or str, optional
+        A loaded profile, a JSON file, or a shipped profile's name. Default: "tuned".
+    overlay : path, optional
+        Also write a picture of the first frame's classes and QP map.
+    options : ReadOptions, optional
+        How many frames to read, and the layout of raw YUV.
+    threads : int, optional
+        Threads for the analysis, which never change its result. Default: all processors.
+
+    Returns
+    -------
+    MapSummary
+        The maps' size, their mean offset, and the counts of classes.
+
+    Examples
+    --------
+    >>> from mdvsvm.maps import write_maps
+    >>> summary = write_maps("clip.y4m", "maps.npz")
+    >>> summary.frames, summary.map_height, summary.map_width
+    (2, 4, 5)
     """
     name = (map_format or _FORMAT_BY_SUFFIX.get(Path(output).suffix.lower(), "text")).lower()
     if name not in MAP_FORMATS:
@@ -76,8 +122,9 @@ def write_maps(
     with open_clip(source, options) as clip, ExitStack() as outputs:
         warn_of_unused_options(options, [clip])
         overlay_staging = overlay and outputs.enter_context(atomic_file(overlay))
-        stream = sys.stdout.buffer
-        if str(output) != "-":
+        if str(output) == "-":
+            stream = sys.stdout.buffer  # which a notebook lacks
+        else:
             stream = outputs.enter_context(outputs.enter_context(atomic_file(output)).open("wb"))
 
         def on_its_own_thread(items: Iterator[Item]) -> Iterator[Item]:

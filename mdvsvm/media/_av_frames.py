@@ -75,6 +75,20 @@ def is_transparent(frame: av.VideoFrame) -> bool:
 
 
 def to_av(frame: Frame, video_format: VideoFormat) -> av.VideoFrame:
+    """Copy a frame into PyAV's form, for an encoder.
+
+    Parameters
+    ----------
+    frame : Frame
+        The samples.
+    video_format : VideoFormat
+        Their layout.
+
+    Returns
+    -------
+    av.VideoFrame
+        Without a time stamp or colour tags.
+    """
     result = av.VideoFrame(video_format.width, video_format.height, video_format.pix_fmt)
     for view, plane in zip(_plane_views(result, video_format), frame.planes, strict=False):
         view[:] = plane

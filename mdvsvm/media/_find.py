@@ -27,10 +27,20 @@ _MOST_NAMES_LISTED = 20
 
 
 def find_inputs(paths: Iterable[StrPath], *, expected: Collection[str] = ()) -> list[Path]:
-    """The files named, and the pictures and videos below the folders named, each once.
+    """List the pictures and videos that some paths stand for.
 
-    Numbered pictures, such as frame_%04d.png, count as one file.
-    Other files in those folders are named in a warning, unless their names are `expected`.
+    Parameters
+    ----------
+    paths : iterable of paths
+        Files, and folders to search with their subfolders. Numbered pictures, such as
+        "frame_%04d.png", count as one file.
+    expected : collection of str, optional
+        The names of other files that may lie in those folders. A warning names any further ones.
+
+    Returns
+    -------
+    list of Path
+        Each file once, in the order given, and sorted within a folder.
     """
     found: dict[str, Path] = {}
     for path in map(Path, paths):

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.media._playback import Playback
 
-Plane = NDArray[Any]  # (height, width) of uint8, or of uint16 above 8 bits
+Plane = NDArray[Any]
+"""Samples of the shape (height, width), as uint8, or as uint16 above 8 bits."""
 DEFAULT_FRAME_RATE = Fraction(25)
 # Luma samples to one chroma sample, across and down.
 CHROMA_STEPS = {"420": (2, 2), "422": (2, 1), "444": (1, 1)}
@@ -21,7 +22,16 @@ _UNSPECIFIED = 2
 
 @dataclass(frozen=True)
 class ColourTags:
-    """Code points of ITU-T H.273. `full_range` is None where the file does not say."""
+    """What a clip's samples mean.
+
+    Parameters
+    ----------
+    full_range : bool, optional
+        Whether samples use the full range, and not video's limited one. None where the file does
+        not say.
+    primaries, transfer, matrix : int, default=2
+        Code points of ITU-T H.273, in which 2 is unspecified.
+    """
 
     full_range: bool | None = None
     primaries: int = _UNSPECIFIED
@@ -29,31 +39,61 @@ class ColourTags:
     matrix: int = _UNSPECIFIED
 
     def completed_from(self, other: "ColourTags") -> "ColourTags":
-        """These tags, and the other's wherever these say nothing."""
+        """Fill in the tags that are unspecified.
+
+        Parameters
+        ----------
+        other : ColourTags
+            The tags to fall back on.
+
+        Returns
+        -------
+        ColourTags
+            These tags, and the other's wherever these say nothing.
+        """
         pairs = zip(astuple(self), astuple(other), strict=True)
         return ColourTags(
             *(theirs if own in (None, _UNSPECIFIED) else own for own, theirs in pairs)
         )
 
 
+# Stored results are found by a hash of its repr, so that must not change.
 @dataclass(frozen=True)
 class VideoFormat:
-    """Stored results are found by a hash of its repr, so that must not change."""
+    """The layout of a clip's frames.
+
+    Parameters
+    ----------
+    width, height : int
+        Of the luma plane, in pixels.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+    chroma : {"420", "422", "444", "400"}, default="420"
+        The chroma format. "400" is grey.
+    frame_rate : Fraction, default=25
+        In frames per second.
+    colour : ColourTags
+        The range, primaries, transfer function and matrix.
+    pixel_aspect : Fraction, optional
+        A pixel's width over its height. None where the file does not say.
+    """
 
     width: int
     height: int
     bit_depth: int = 8
-    chroma: str = "420"  # or 400, 422, 444
+    chroma: str = "420"
     frame_rate: Fraction = DEFAULT_FRAME_RATE
     colour: ColourTags = ColourTags()
     pixel_aspect: Fraction | None = None
 
     @property
     def dtype(self) -> np.dtype[Any]:
+        """The samples' type: uint8, or uint16 above 8 bits."""
         return np.dtype("<u2" if self.bit_depth > 8 else "u1")
 
     @property
     def plane_shapes(self) -> list[tuple[int, int]]:
+        """(rows, columns) of luma, and of Cb and Cr if there are any."""
         if self.chroma == "400":
             return [(self.height, self.width)]
         across, down = CHROMA_STEPS[self.chroma]
@@ -62,6 +102,7 @@ class VideoFormat:
 
     @property
     def frame_bytes(self) -> int:
+        """The size of one frame as planar raw YUV."""
         return sum(rows * columns for rows, columns in self.plane_shapes) * self.dtype.itemsize
 
     @property
@@ -72,11 +113,22 @@ class VideoFormat:
 
 
 class Frame(NamedTuple):
+    """One frame's samples, as uint8, or as uint16 above 8 bits.
+
+    Attributes
+    ----------
+    luma : ndarray of shape (height, width)
+        The Y plane.
+    chroma : tuple of ndarray
+        The Cb and Cr planes, at their own size. Empty for grey.
+    """
+
     luma: Plane
-    chroma: tuple[Plane, ...] = ()  # Cb and Cr; none in 4:0:0
+    chroma: tuple[Plane, ...] = ()
 
     @property
     def planes(self) -> tuple[Plane, ...]:
+        """Luma, and then the chroma planes."""
         return (self.luma, *self.chroma)
 
 
@@ -97,9 +149,18 @@ def with_planes(frame: Frame, planes: Sequence[Plane], top: int = 0, left: int =
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`size`, `pix_fmt` and `frame_rate` describe raw YUV, and win over its file name.
+    """How to read an input. What it says of raw YUV wins over the file's name.
 
-    `frame_rate` is also that of numbered pictures.
+    Parameters
+    ----------
+    frames : int, optional
+        Read at most this many. Default: all.
+    size : tuple of (int, int), optional
+        The width and height of raw YUV, in pixels.
+    pix_fmt : str, optional
+        The layout of raw YUV, by FFmpeg's name, such as "yuv420p10le".
+    frame_rate : Fraction, optional
+        Of raw YUV and of numbered pictures, in frames per second.
     """
 
     frames: int | None = None
@@ -110,14 +171,33 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Clip:
-    """An open input. It can be gone through once; a picture is a clip of one frame."""
+    """An open input, from `open_clip`. Iterating over it gives each `Frame`, once.
+
+    A picture is a clip of one frame.
+
+    Attributes
+    ----------
+    name : str
+        For messages.
+    format : VideoFormat
+        The layout of its frames.
+    frame_count : int or None
+        None where only reading it all would tell.
+    frames : iterator of Frame
+        The frames that have not been read yet.
+    playback : object
+        Time stamps, audio and HDR metadata, which `encode` carries over. It fills as frames are
+        read.
+    origin : tuple of (Path, ReadOptions) or None
+        How to open it again. None for a pipe.
+    """
 
     name: str
     format: VideoFormat
-    frame_count: int | None  # None where only reading it all would tell
+    frame_count: int | None
     frames: Iterator[Frame]
-    playback: Playback = field(default_factory=Playback)  # it fills as the frames are read
-    origin: tuple[Path, ReadOptions] | None = None  # how to open it again; None for a pipe
+    playback: Playback = field(default_factory=Playback)
+    origin: tuple[Path, ReadOptions] | None = None
 
     def __iter__(self) -> Iterator[Frame]:
         return self.frames

@@ -29,11 +29,31 @@ def open_clip(
     heeds_times: bool = False,
     keeps_sound: bool | None = None,
 ) -> Iterator[Clip]:
-    """Open a picture, a video, numbered pictures (frame_%04d.png), a pipe, or `-`: standard input.
+    """Open a picture or a video, in a `with` statement.
 
-    Unevenly spaced frames get a warning, unless the caller `heeds_times` in `Clip.playback`.
-    A pipe's sound is kept in a temporary file if the caller `keeps_sound`; by default, if it
-    heeds times.
+    Parameters
+    ----------
+    path : path
+        A file, numbered pictures such as "frame_%04d.png", a pipe, or "-" for standard input.
+    options : ReadOptions, optional
+        How many frames to read, and the layout of raw YUV.
+    heeds_times : bool, default=False
+        Whether the caller uses the frames' time stamps. If not, unevenly spaced frames get a
+        warning.
+    keeps_sound : bool, optional
+        Whether a pipe's audio is kept in a temporary file. Default: as `heeds_times`.
+
+    Yields
+    ------
+    Clip
+        Its format and its frames. RGB is converted to YUV.
+
+    Examples
+    --------
+    >>> from mdvsvm.media import open_clip
+    >>> with open_clip("clip.y4m") as clip:
+    ...     print(clip.format.pix_fmt, [frame.luma.shape for frame in clip])
+    yuv420p [(128, 160), (128, 160)]
     """
     options = options or ReadOptions()
     if options.frames is not None and options.frames < 1:

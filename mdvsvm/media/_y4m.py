@@ -116,6 +116,23 @@ def _frames(
 
 
 def write_y4m(path: StrPath, video_format: VideoFormat, frames: Iterable[Frame]) -> None:
+    """Write frames as a Y4M file.
+
+    Parameters
+    ----------
+    path : path
+        The file, which appears only once it is whole.
+    video_format : VideoFormat
+        The frames' layout and rate.
+    frames : iterable of Frame
+        With the planes that the format describes.
+
+    Examples
+    --------
+    >>> from mdvsvm.media import ReadOptions, open_clip, write_y4m
+    >>> with open_clip("clip.y4m", ReadOptions(frames=1)) as clip:
+    ...     write_y4m("first.y4m", clip.format, clip)
+    """
     depth = str(video_format.bit_depth) if video_format.bit_depth > 8 else ""
     layout = f"mono{depth}" if video_format.chroma == "400" else video_format.chroma
     if depth and video_format.chroma != "400":

@@ -85,10 +85,32 @@ def compare(
     also: str | Iterable[str] = (),
     distorted_pix_fmt: str | None = None,
 ) -> dict[str, float]:
-    """Scores of one file against another, and the number of `frames` compared.
+    """Score a picture or a clip against its source.
 
-    `also` names further metrics, such as "xpsnr" and "ssimulacra2". `distorted_pix_fmt` is
-    the layout of a raw `distorted`, where it is not the one in `options`.
+    Parameters
+    ----------
+    reference, distorted : path
+        The source, and the encoded or decoded file.
+    options : ReadOptions, optional
+        How many frames to read, and the layout of raw YUV.
+    vmaf : bool, default=True
+        Also measure VMAF and VMAF-NEG, which take most of the time.
+    also : str or iterable of str, optional
+        Further metrics, such as "xpsnr", "ssimulacra2" or a plug-in's.
+    distorted_pix_fmt : str, optional
+        The layout of a raw `distorted`, where it is not the one in `options`.
+
+    Returns
+    -------
+    dict of str to float
+        Each metric's score for the whole clip, and the number of "frames". The PSNRs are in dB.
+
+    Examples
+    --------
+    >>> from mdvsvm.metrics import compare
+    >>> scores = compare("clip.y4m", "clip.y4m", vmaf=False)
+    >>> scores["psnr"], scores["frames"]
+    (100.0, 2)
     """
     options = options or ReadOptions()
     other_options = replace(options, pix_fmt=distorted_pix_fmt or options.pix_fmt)

@@ -38,12 +38,45 @@ def squared_error(reference: ArrayLike, distorted: ArrayLike, bit_depth: int) ->
 
 
 def psnr(reference: ArrayLike, distorted: ArrayLike, bit_depth: int = 8) -> float:
-    """In dB, at most 100. The peak is 255 on the 8-bit scale, so 1020 at 10 bits, as in HM."""
+    """Compute the PSNR of one plane. The peak is 255 at 8 bits and 1020 at 10, as in HM.
+
+    Parameters
+    ----------
+    reference, distorted : array-like of shape (height, width)
+        Integer samples of one plane.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Returns
+    -------
+    float
+        In dB, and at most 100, which identical planes score.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mdvsvm.metrics import psnr
+    >>> round(psnr(np.full((16, 16), 100), np.full((16, 16), 101)), 2)
+    48.13
+    """
     return decibels(squared_error(reference, distorted, bit_depth))
 
 
 def psnr_hvs_m(reference: ArrayLike, distorted: ArrayLike, bit_depth: int = 8) -> float:
-    """In dB, at most 100, over the whole 8x8 blocks."""
+    """Compute PSNR-HVS-M, over a plane's complete 8×8 blocks.
+
+    Parameters
+    ----------
+    reference, distorted : array-like of shape (height, width)
+        Integer samples of one plane.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Returns
+    -------
+    float
+        In dB, and at most 100, which identical planes score.
+    """
     planes = plane_pair(reference, distorted, bit_depth, HVS_BLOCK)
     return decibels(_core.hvs_m_error(*planes, bit_depth, path_code()))
 
@@ -66,12 +99,38 @@ def both_ssims(
 
 
 def ssim(reference: ArrayLike, distorted: ArrayLike, bit_depth: int = 8) -> float:
-    """With an 11x11 Gaussian window of sigma 1.5, over the valid region, without downscaling."""
+    """Compute SSIM, with an 11×11 Gaussian window of sigma 1.5 and without downscaling.
+
+    Parameters
+    ----------
+    reference, distorted : array-like of shape (height, width)
+        Integer samples of one plane.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Returns
+    -------
+    float
+        The mean over the places where the window fits. Identical planes score 1.
+    """
     return both_ssims(reference, distorted, bit_depth, 1)[0]
 
 
 def ms_ssim(reference: ArrayLike, distorted: ArrayLike, bit_depth: int = 8) -> float:
-    """Over five scales; below 176 pixels a side, over those that still hold a window."""
+    """Compute MS-SSIM over five scales, or below 176 pixels a side over those that fit.
+
+    Parameters
+    ----------
+    reference, distorted : array-like of shape (height, width)
+        Integer samples of one plane.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Returns
+    -------
+    float
+        From 0 to 1, which identical planes score.
+    """
     return both_ssims(reference, distorted, bit_depth)[1]
 
 

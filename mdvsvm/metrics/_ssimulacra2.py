@@ -88,9 +88,20 @@ def _score(
 
 
 def ssimulacra2(reference: ArrayLike, distorted: ArrayLike, bit_depth: int = 8) -> float:
-    """Of two (height, width, 3) sRGB pictures: 100 if they are identical, with no lower bound.
+    """Compute SSIMULACRA2 for two pictures.
 
-    Below 8 pixels a side there is no scale to measure, and any pair scores 100.
+    Parameters
+    ----------
+    reference, distorted : array-like of shape (height, width, 3)
+        Integer sRGB samples.
+    bit_depth : int, default=8
+        Bits per sample, from 8 to 16.
+
+    Returns
+    -------
+    float
+        100 for identical pictures, with no lower bound. Below 8 pixels a side there is no scale to
+        measure, and any pair scores 100.
     """
     return _score(reference, bit_depth, distorted, bit_depth)
 

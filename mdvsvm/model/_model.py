@@ -39,13 +39,23 @@ def onnx_name(size: int) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """One classifier for each block size. Get one from `load_model`.
+    """One block classifier for each block size. Get one from `load_model`.
 
-    It holds its files' contents, so a pickled one works where the folder is not.
+    It holds its files' contents, so a pickled one works where the folder is not. scikit-learn's
+    scorers take it for a fitted classifier of 8-bit blocks.
+
+    Attributes
+    ----------
+    folder : Path
+        Where it was read from.
+    info : dict
+        The contents of model.json: the feature set and, after `train`, the scores.
+    runtime : {"auto", "onnx"}
+        As given to `load_model`.
     """
 
     folder: Path
-    info: dict[str, Any]  # model.json
+    info: dict[str, Any]
     _feature_set: FeatureSet
     _manifest: bytes
     _graphs: dict[int, OnnxFile]
@@ -53,7 +63,7 @@ class Model:
 
     @cached_property
     def name(self) -> str:
-        """Its folder's, as results name it."""
+        """The name of its folder, by which results know it."""
         return self.folder.resolve().name
 
     @property
@@ -63,15 +73,42 @@ class Model:
 
     @cached_property
     def sha256(self) -> str:
-        """Of the three ONNX files, one after another."""
+        """The SHA-256 of the three ONNX files, one after another, in hexadecimal."""
         return hashlib.sha256(b"".join(g.content for g in self._graphs.values())).hexdigest()
 
     def predict(self, blocks: ArrayLike, bit_depth: int = 8) -> NDArray[np.int64]:
-        """(n, N, N) or (n, N*N) samples to (n,) of 0 plain, 1 edge, 2 texture."""
+        """Classify blocks.
+
+        Parameters
+        ----------
+        blocks : array-like of shape (n, N, N) or (n, N * N)
+            Integer luma samples. N is 8, 16 or 32.
+        bit_depth : int, default=8
+            Bits per sample, from 8 to 16.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            0 for plain, 1 for edge and 2 for texture.
+        """
         return self._classify(blocks, bit_depth)[0].astype(np.int64)
 
     def scores(self, blocks: ArrayLike, bit_depth: int = 8) -> NDArray[np.float32]:
-        """(n, N, N) or (n, N*N) samples to (n, 3), the scores by class. The highest wins."""
+        """Score blocks for each class. `decision_function` is another name for this.
+
+        Parameters
+        ----------
+        blocks : array-like of shape (n, N, N) or (n, N * N)
+            Integer luma samples. N is 8, 16 or 32.
+        bit_depth : int, default=8
+            Bits per sample, from 8 to 16.
+
+        Returns
+        -------
+        ndarray of shape (n, 3)
+            The scores for plain, edge and texture. The highest wins; they need not be
+            probabilities.
+        """
         return self._classify(blocks, bit_depth)[1]
 
     # With these, scikit-learn's scorers take it for a fitted classifier of 8-bit blocks.
@@ -83,11 +120,35 @@ class Model:
         return np.arange(len(CLASS_NAMES))
 
     def score(self, blocks: ArrayLike, classes: ArrayLike) -> float:
-        """The share of 8-bit blocks that it gives these (n,) classes."""
+        """Measure its accuracy on labelled blocks.
+
+        Parameters
+        ----------
+        blocks : array-like of shape (n, N, N) or (n, N * N)
+            8-bit luma samples.
+        classes : array-like of shape (n,)
+            The true classes, as 0, 1 and 2.
+
+        Returns
+        -------
+        float
+            The fraction that it classifies correctly.
+        """
         return float(np.mean(self.predict(blocks) == np.asarray(classes)))
 
     def fit(self, X: object = None, y: object = None) -> "Model":
-        """Changes nothing, as with scikit-learn's FrozenEstimator. See `mdvsvm.training.train`."""
+        """Change nothing, like scikit-learn's FrozenEstimator. `mdvsvm.training.train` trains.
+
+        Parameters
+        ----------
+        X, y : object, optional
+            Ignored.
+
+        Returns
+        -------
+        Model
+            This model.
+        """
         return self
 
     def __sklearn_clone__(self) -> "Model":
@@ -142,10 +203,29 @@ class Model:
 
 
 def load_model(path: "StrPath | Model | None" = None, runtime: str | None = None) -> Model:
-    """Open a model folder, or a shipped model by its name; by default, the shipped model.
+    """Open a model folder, or a shipped model.
 
-    With the `runtime` "auto", the C++ core runs the SVMs that it can, and ONNX Runtime all else.
-    "onnx" gives every graph to ONNX Runtime. By default a loaded model keeps the one that it has.
+    Parameters
+    ----------
+    path : path, str or Model, optional
+        A model folder, a shipped model's name ("default" or "v1"), or a loaded model. Default: the
+        shipped model.
+    runtime : {"auto", "onnx"}, optional
+        With "auto", the C++ core runs the SVMs that it can, and ONNX Runtime all else. "onnx" gives
+        every graph to ONNX Runtime. Default: "auto", or the one that a loaded model has.
+
+    Returns
+    -------
+    Model
+        The classifiers for 8×8, 16×16 and 32×32 blocks.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mdvsvm import load_model
+    >>> flat, edge = np.full((16, 16), 128), np.tile(np.repeat([40, 200], 8), (16, 1))
+    >>> load_model().predict([flat, edge]).tolist()
+    [0, 1]
     """
     if runtime is not None and runtime not in RUNTIMES:
         raise MdvsvmError(f"{runtime!r} is not a runtime: use {' or '.join(RUNTIMES)}")

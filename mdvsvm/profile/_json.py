@@ -41,7 +41,24 @@ class UnknownProfileError(MdvsvmError):
 
 
 def load_profile(source: "StrPath | Profile | None" = None) -> Profile:
-    """A shipped profile by its name, or a JSON file; by default, the default profile."""
+    """Open a profile's JSON file, or a shipped profile.
+
+    Parameters
+    ----------
+    source : path, str or Profile, optional
+        A JSON file, a shipped profile's name, or a loaded profile. Default: "tuned".
+
+    Returns
+    -------
+    Profile
+        The profile, with every setting checked.
+
+    Examples
+    --------
+    >>> from mdvsvm import load_profile
+    >>> load_profile("paper").has_map, load_profile("contrast").has_map
+    (True, False)
+    """
     if isinstance(source, Profile):
         return source
     source = DEFAULT_PROFILE if source is None else source
@@ -236,4 +253,21 @@ def _lists_content(recipe: ListRecipe) -> dict[str, Any]:
 
 
 def save_profile(profile: Profile, path: StrPath) -> None:
+    """Write a profile as a JSON file, which `load_profile` and `--profile` take.
+
+    Parameters
+    ----------
+    profile : Profile
+        The profile to write.
+    path : path
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> from mdvsvm.profile import load_profile, save_profile
+    >>> save_profile(replace(load_profile("tuned"), max_offset=4), "gentle.json")
+    >>> load_profile("gentle.json").max_offset
+    4
+    """
     write_json(path, profile_content(profile))

@@ -36,14 +36,36 @@ _DEFAULT_INTER_DIAGONALS = np.array([16, 16, 16, 16, 17, 18, 20, 24, 25, 28, 33,
 
 
 class ListKey(NamedTuple):
+    """Which scaling list is meant. A plain tuple of the three serves as well.
+
+    Attributes
+    ----------
+    size : {4, 8, 16, 32}
+        The side of the transform.
+    mode : {"intra", "inter"}
+        The kind of prediction.
+    component : {"luma", "chroma"}
+        Size 32 has only luma.
+    """
+
     size: int
     mode: str
     component: str
 
 
 class ScalingList(NamedTuple):
-    rows: tuple[tuple[int, ...], ...]  # 4x4 for size 4, else 8x8
-    dc: int  # signalled apart for sizes 16 and 32
+    """One scaling list. An entry of 16 leaves the quantiser's step as it is.
+
+    Attributes
+    ----------
+    rows : tuple of tuples of int
+        4 rows of 4 entries for size 4, and otherwise 8 rows of 8, from 8 to 255.
+    dc : int
+        The entry for DC, which HEVC signals apart at sizes 16 and 32.
+    """
+
+    rows: tuple[tuple[int, ...], ...]
+    dc: int
 
 
 # In the order of the list file and of the bitstream. Size 32 has no chroma lists.
@@ -74,6 +96,25 @@ class ListShape:
 
 @dataclass(frozen=True)
 class ListRecipe:
+    """How a profile's scaling lists are made.
+
+    Parameters
+    ----------
+    base : {"csf", "default"}
+        The 4×4 lists follow the contrast sensitivity function, or are HEVC's default, which is
+        flat. The larger ones are HEVC's defaults.
+    viewing_distance_inches, pixels_per_inch : float
+        The viewing conditions for the contrast sensitivity function.
+    shapes : dict
+        By `ListKey`, the lists that a profile's file replaces with a ramp or with values.
+
+    Examples
+    --------
+    >>> from mdvsvm.profile import ListRecipe
+    >>> ListRecipe("default").build()[8, "intra", "luma"].rows[0]
+    (16, 16, 16, 16, 17, 18, 21, 24)
+    """
+
     base: Annotated[
         str,
         Rule(
@@ -90,7 +131,18 @@ class ListRecipe:
     def seen_from(
         self, distance_inches: float | None, pixels_per_inch: float | None
     ) -> "ListRecipe":
-        """The same recipe under other viewing conditions; None keeps the present value."""
+        """Change the viewing conditions.
+
+        Parameters
+        ----------
+        distance_inches, pixels_per_inch : float or None
+            The viewing distance and the display's density. None keeps the present value.
+
+        Returns
+        -------
+        ListRecipe
+            The same recipe under those conditions.
+        """
         if distance_inches is None and pixels_per_inch is None:
             return self
         if not any(self._follows_csf(key) for key in LIST_KEYS if key.component == "luma"):
@@ -109,6 +161,13 @@ class ListRecipe:
         return key.size == 4 and self.base == "csf" and not is_shaped
 
     def build(self) -> dict[ListKey, ScalingList]:
+        """Compute the lists.
+
+        Returns
+        -------
+        dict of ListKey to ScalingList
+            All 14, in the order of HEVC's bitstream.
+        """
         return {key: self._build_one(key) for key in LIST_KEYS}
 
     def _build_one(self, key: ListKey) -> ScalingList:

@@ -135,7 +135,49 @@ _NO_OPTIONS = EncoderOptions()
 
 @dataclass(frozen=True)
 class Profile:
-    """Get one from `load_profile`. The keys of the JSON file are in docs/reference/profiles.md."""
+    """Rules for QP offsets, with scaling lists and in-loop settings. Get one from `load_profile`.
+
+    `dataclasses.replace` makes a changed copy. The manual's page on settings has each range and
+    formula.
+
+    Parameters
+    ----------
+    name : str
+        What results and messages call it.
+    description : str
+        Any text.
+    lists : ListRecipe or None
+        The scaling lists. None means flat quantisation.
+    group_size : {8, 16, 32, 64}
+        The side of a group of the QP map, in pixels.
+    elevation : dict
+        The paper's offsets: (min_energy, max_energy, max_qstep) for each (class name, block size).
+    floor_elevation : bool
+        Whether each block's elevation is rounded down to an integer QP.
+    weights : dict
+        The learned offsets: for each (class name, block size), the QP per unit of each of seven
+        terms.
+    mdv_knee : float
+        Where the terms' logarithms bend, in squared 8-bit levels.
+    centring : float
+        The fraction of a frame's mean offset that is subtracted, from 0 to 1.
+    max_offset : int
+        Integer offsets are clipped to plus or minus this many QP.
+    jnd_strength : float
+        How far offsets follow just-noticeable distortion: 0 not at all, and 1 in full.
+    in_loop : dict or None
+        The weights of an integrated encoder's decisions, for the slice types "i", "p" and "b".
+    offsets_by_coding_unit : bool
+        Whether each coding unit gets an offset for its own size, in place of each group.
+    lists_for : dict of str to ListRecipe or None
+        Other lists for "screen", "small" and "intra" content. None means no lists.
+    suppression : tuple or None
+        The settings of JND suppression in an integrated encoder.
+    encoder_options : tuple
+        The options for x264, x265 and SVT-AV1 that hold unless the user gives others.
+    origin : dict of str to str
+        What a search fitted it with: version, command, model, model_sha256 and encoder.
+    """
 
     name: str = field(default="", compare=False)
     description: str = field(default="", compare=False)
@@ -183,7 +225,6 @@ class Profile:
             key="offsets_by",
         ),
     ] = False
-    # In place of `lists`, for some of CONTENT_KINDS; None means no lists.
     lists_for: dict[str, ListRecipe | None] = field(default_factory=dict)
     suppression: Annotated[
         Suppression | None,
@@ -193,7 +234,6 @@ class Profile:
         EncoderOptions,
         Part("what each encoder is given, where the user gives no other value", _NO_OPTIONS),
     ] = _NO_OPTIONS
-    # Of a profile that a search found: ORIGIN_KEYS, as far as they are known.
     origin: dict[str, str] = field(default_factory=dict, compare=False)
 
     def _warn_of_another_model(self, name: str, sha256: str) -> None:
@@ -209,26 +249,57 @@ class Profile:
 
     @property
     def has_map(self) -> bool:
+        """Whether it gives any QP offsets."""
         is_elevated = any(cell.max_qstep > 1 for cell in self.elevation.values())
         is_weighted = any(any(weights) for weights in self.weights.values())
         return is_elevated or is_weighted or self.jnd_strength > 0
 
     def without_map(self) -> "Profile":
-        """Its lists and in-loop settings alone, JND suppression among them."""
+        """Take the QP offsets out.
+
+        Returns
+        -------
+        Profile
+            A copy with only the scaling lists, the in-loop settings and JND suppression.
+        """
         blank = Profile()
         return replace(self, **{name: getattr(blank, name) for name in _OF_THE_MAP})
 
     def for_content(self, kinds: Iterable[str]) -> "Profile":
-        """With the lists for the first of these kinds that it has any for."""
+        """Choose among `lists` and `lists_for`.
+
+        Parameters
+        ----------
+        kinds : iterable of {"screen", "small", "intra"}
+            What holds for the content, in order of precedence.
+
+        Returns
+        -------
+        Profile
+            A copy whose `lists` are those of the first kind that has any, and without `lists_for`.
+        """
         own = (self.lists_for[kind] for kind in kinds if kind in self.lists_for)
         return replace(self, lists=next(own, self.lists), lists_for={})
 
     def elevation_array(self) -> NDArray[np.float64]:
-        """(size, class, 3), as in mdvsvm_profile."""
+        """Lay `elevation` out as the C structure mdvsvm_profile does.
+
+        Returns
+        -------
+        ndarray of shape (3, 3, 3)
+            By block size and class: min_energy, max_energy and max_qstep.
+        """
         return _by_size_and_class([self.elevation.get(cell, NO_ELEVATION) for cell in _CELLS])
 
     def weight_array(self) -> NDArray[np.float64]:
-        """(size, class, term), in the order of TERMS."""
+        """Lay `weights` out as the C structure mdvsvm_profile does.
+
+        Returns
+        -------
+        ndarray of shape (3, 3, 7)
+            By block size and class: the QP per unit of constant, mean_mdv, min_mdv, fine_variance,
+            energy, brightness and brightness_squared.
+        """
         return _by_size_and_class([Weights(*self.weights.get(cell, ())) for cell in _CELLS])
 
     def _to_core(self) -> _core.Settings:

@@ -20,19 +20,26 @@ def compare_models(
     only: Callable[[Block], bool] | None = None,
     set_aside: bool = False,
 ) -> dict[str, Any]:
-    """Score each model on the same blocks, and hold each later one against the first.
+    """Score several models on the same blocks, and compare each later one with the first.
 
     Parameters
     ----------
-    dataset : a data set's folder, or "shipped".
-    models : loaded models, their folders, or shipped names.
-    only, set_aside : which blocks count, as in `score_model`.
+    dataset : path or None
+        A data set's folder. None and "shipped" mean the shipped one.
+    models : iterable of Model, path or str
+        Loaded models, their folders, or shipped models' names.
+    only : callable, optional
+        Takes a `Block`, and says whether it is scored. Default: all are.
+    set_aside : bool, default=False
+        Score the pictures that are set aside, and not the others.
 
     Returns
     -------
-    A dict. `models` has what `score_model` gives, by each model's name. `differences` has one entry
-    for each later model: its lead in `accuracy_points` (`mean`, and `low` and `high` of a 95 %
-    interval over the pictures), the `differing_blocks` of all `blocks`, and a `verdict` in words.
+    dict
+        `models` has what `score_model` gives, by each model's name. `differences` has one entry for
+        each later model: its lead in `accuracy_points` (the `mean` in percentage points, with `low`
+        and `high` of a 95 % interval over the pictures), the `differing_blocks` of all `blocks`,
+        and a `verdict` in words.
     """
     scores, answers = {}, {}
     for name, model in load_models(models).items():

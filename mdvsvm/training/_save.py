@@ -48,11 +48,36 @@ _LIBRARIES = ("mdvsvm", "scikit-learn", "skl2onnx", "onnx", "onnxruntime")
 def save_model(
     folder: StrPath, classifiers: Mapping[int, Any], features: str | None = None
 ) -> Model:
-    """Write a model folder from {8: a, 16: b, 32: c}, and prove it against scikit-learn.
+    """Write scikit-learn classifiers as a model folder, and check that it predicts as they do.
 
-    Each is a fitted classifier or pipeline over `MdvFeatures(features)`, or a pipeline that begins
-    with it. Its classes are 0, 1 and 2, or plain, edge and texture. `features` defaults to the set
-    that the pipelines begin with, and else to "multiscale".
+    Parameters
+    ----------
+    folder : path
+        New, empty, or an earlier model.
+    classifiers : mapping of int to classifier
+        One for each of the block sizes 8, 16 and 32. Each is a classifier or pipeline that was
+        fitted on the output of `MdvFeatures`, or a fitted pipeline that begins with it. Its classes
+        are 0, 1 and 2, or "plain", "edge" and "texture".
+    features : {"paper", "log", "multiscale", "structure"}, optional
+        The feature set. Default: the one that the pipelines begin with, or else "multiscale".
+
+    Returns
+    -------
+    Model
+        The model as it was written.
+
+    Examples
+    --------
+    >>> import mdvsvm
+    >>> from sklearn.tree import DecisionTreeClassifier
+    >>> blocks = mdvsvm.dataset.load_table(features="log").dropna()
+    >>> columns = mdvsvm.MdvFeatures("log").get_feature_names_out()
+    >>> trees = {
+    ...     size: DecisionTreeClassifier(max_depth=3).fit(rows[columns], rows["verdict"])
+    ...     for size, rows in blocks.groupby("size")
+    ... }
+    >>> mdvsvm.save_model("my-trees", trees, "log")
+    Model('my-trees', features='log')
     """
     if not isinstance(classifiers, Mapping) or set(classifiers) != set(BLOCK_SIZES):
         raise MdvsvmError("give a classifier for each block size, as {8: a, 16: b, 32: c}")

@@ -29,12 +29,33 @@ def score_model(
     only: Callable[[Block], bool] | None = None,
     set_aside: bool = False,
 ) -> dict[str, Any]:
-    """Hold `model` against the verdicts of `dataset` (None: the shipped one).
+    """Measure a model's accuracy against a data set's consensus labels.
 
-    Gives `blocks`, `accuracy`, the share `found` of each class, `confusion` (a row for each label,
-    a column for each prediction) and more, over all sizes and again for each under `sizes`.
-    Only blocks drawn at random count: those of the pictures that are set aside if `set_aside`, and
-    otherwise those of the others. `only` picks among them.
+    Only blocks that were drawn at random count. A warning says if the model was trained on any.
+
+    Parameters
+    ----------
+    dataset : path or None
+        A data set's folder. None and "shipped" mean the shipped one.
+    model : Model, path or str, optional
+        A loaded model, a model folder, or a shipped model's name. Default: the shipped model.
+    only : callable, optional
+        Takes a `Block`, and says whether it is scored. Default: all are.
+    set_aside : bool, default=False
+        Score the pictures that are set aside, and not the others.
+
+    Returns
+    -------
+    dict
+        The number of `blocks`; the `accuracy` and each class's recall (`found`), from 0 to 1;
+        `confusion`, with a row for each label and a column for each prediction; and more. These are
+        over all block sizes, and stand again for each under `sizes`.
+
+    Examples
+    --------
+    >>> from mdvsvm.training import score_model
+    >>> score_model("shipped", set_aside=True)["accuracy"] > 0.8
+    True
     """
     return scores_and_answers(dataset, load_model(model), only, set_aside)[0]
 

@@ -66,10 +66,40 @@ def train(
     seed: int = 0,
     jobs: int | None = None,
 ) -> Model:
-    """Train on `dataset` (None: the shipped one), and write the model folder `output`.
+    """Train one SVM for each block size, and write a model folder with its report.
 
-    `kernel` and `multiclass` pin what the search would otherwise choose. Pictures that are set
-    aside take no part, and only blocks that were drawn at random are scored.
+    Pictures that are set aside take no part, and only blocks that were drawn at random are scored.
+
+    Parameters
+    ----------
+    dataset : path or None
+        A data set's folder. None and "shipped" mean the shipped one.
+    output : path
+        The model folder: new, empty, or an earlier model.
+    features : {"paper", "log", "multiscale", "structure"}, default="multiscale"
+        The feature set. The shipped model has "structure".
+    trials : int, default=30
+        The trials of each hyperparameter search. `load_study` gives them afterwards.
+    kernel : {"linear", "quadratic", "cubic", "gaussian"}, optional
+        Default: the search chooses.
+    multiclass : {"ovo", "ovr"}, optional
+        One against one, or one against the rest. Default: the search chooses.
+    seed : int, default=0
+        The same data set and seed give the same files.
+    jobs : int, optional
+        Worker processes, which never change the result. Default: all processors.
+
+    Returns
+    -------
+    Model
+        Its `info["sizes"]` has the cross-validated scores, under "8", "16" and "32".
+
+    Examples
+    --------
+    >>> from mdvsvm.training import train
+    >>> model = train("shipped", "my-model", trials=1, kernel="linear", jobs=1)
+    >>> model.info["sizes"]["16"]["accuracy"] > 0.8
+    True
     """
     from mdvsvm.training._studies import write_studies
     from mdvsvm.training._training_report import write_report

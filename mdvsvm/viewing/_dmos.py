@@ -15,19 +15,31 @@ _CHANCE = 0.001
 
 
 def dmos(votes: pd.DataFrame, *, screen: bool = True) -> pd.DataFrame:
-    """Score the marks of a DSCQS test.
+    """Compute differential mean opinion scores from the ratings of a DSCQS test.
 
     Parameters
     ----------
-    votes : a row for each trial, with `observer`, `clip`, `condition`, `reference_score` and
-        `test_score`. An observer's marks for the same clip and condition are averaged.
-    screen : leave out the observers whom BT.500 rejects, and those who mark as if by chance.
+    votes : DataFrame
+        A row for each trial, with `observer`, `clip`, `condition`, `reference_score` and
+        `test_score`. An observer's ratings of the same clip and condition are averaged.
+    screen : bool, default=True
+        Leave out the observers whom BT.500 rejects, and those who rate as if by chance.
 
     Returns
     -------
-    A row for each `clip` and `condition`: `dmos`, the mean of reference less test in the marks'
-    own unit, so lower is better; `low` and `high`, its 95 % interval by Student's t (NaN for one
-    observer); and the number of `observers` who count.
+    DataFrame
+        A row for each `clip` and `condition`. `dmos` is the mean of reference minus test, in the
+        ratings' own unit, so lower is better. `low` and `high` are its 95 % interval by Student's t
+        (NaN for one observer), and `observers` is how many count.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mdvsvm.viewing import dmos
+    >>> votes = pd.DataFrame({"observer": ["a", "b"], "test_score": [70, 60]})
+    >>> votes = votes.assign(clip="park", condition="tuned", reference_score=80)
+    >>> dmos(votes, screen=False)["dmos"].tolist()
+    [15.0]
     """
     table = differences(votes)
     kept = table.drop(columns=careless(table)) if screen else table

@@ -31,16 +31,30 @@ def scale(
 
     Parameters
     ----------
-    votes : a row for each choice, with `observer`, `clip`, and the conditions `chosen` and `other`.
-    anchor : the condition that is 0.
-    screen : leave out the observers who choose as if by a coin.
-    seed : of the resampling.
+    votes : DataFrame
+        A row for each choice, with `observer`, `clip`, and the conditions `chosen` and `other`.
+    anchor : hashable
+        The condition that is 0.
+    screen : bool, default=True
+        Leave out the observers who choose as if by a coin.
+    seed : int, default=0
+        For resampling the observers.
 
     Returns
     -------
-    A row for each `clip` and `condition`: `jod`, where higher is better, and `low` and `high`,
-    its 95 % interval from resampling the observers. All three are NaN for a condition that no
-    chain of pairs links to the anchor.
+    DataFrame
+        A row for each `clip` and `condition`. Higher `jod` is better, and `low` and `high` are its
+        95 % interval. All three are NaN for a condition that no chain of pairs links to the anchor.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mdvsvm.viewing import scale
+    >>> choices = [("tuned", "none")] * 30 + [("none", "tuned")] * 10
+    >>> votes = pd.DataFrame(choices, columns=["chosen", "other"])
+    >>> jods = scale(votes.assign(clip="park", observer=range(40)), "none", screen=False)
+    >>> round(jods.set_index("condition")["jod"].to_dict()["tuned"], 1)
+    1.0
     """
     table = checked(votes, "pairs")
     if anchor not in (conditions := list(_conditions(table))):

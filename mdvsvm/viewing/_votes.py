@@ -25,20 +25,23 @@ _SYNONYMS = {
 
 
 def load_votes(folder: StrPath, *, everything: bool = False) -> pd.DataFrame:
-    """A test's votes, ready for `dmos` or `scale`.
+    """Read a viewing test's votes, ready for `dmos` or `scale`.
 
     Parameters
     ----------
-    folder : a test's folder, or a CSV of votes.
-    everything : also give the votes that do not count: warm-up trials, hidden repeats, votes on
-        a showing with late frames, and models' votes where there are people's.
+    folder : path
+        A test's folder, or a CSV of votes.
+    everything : bool, default=False
+        Also give the votes that do not count: warm-up trials, hidden repeats, votes on a showing
+        with late frames, and models' votes where there are people's.
 
     Returns
     -------
-    A row for each vote: `observer` and `clip`; then `chosen` and `other`, or `condition`,
-    `reference_score` and `test_score` (0 to 100). A folder's also have `trial` (from 1), `role`
-    ("test", "warm-up" or "repeat"), the conditions shown as `a` and `b`, `late_frames`, `layout`,
-    and the observer's `kind`.
+    DataFrame
+        A row for each vote: `observer` and `clip`; then `chosen` and `other`, or `condition`,
+        `reference_score` and `test_score` (0 to 100). A folder's also have `trial` (from 1), `role`
+        ("test", "warm-up" or "repeat"), the conditions shown as `a` and `b`, `late_frames`,
+        `layout`, and the observer's `kind`.
     """
     path = Path(folder)
     votes = _read_csv(path) if path.is_file() else _read_folder(open_test(path))

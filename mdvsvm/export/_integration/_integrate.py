@@ -18,15 +18,39 @@ _ANY_BYTES = "latin-1"  # gives back every byte, whatever the comments are writt
 
 @dataclass(frozen=True)
 class Integration:
-    encoder: str  # with its version
-    changed: list[Path]  # the files written or removed
+    """What `integrate` did.
+
+    Attributes
+    ----------
+    encoder : str
+        The encoder's name and version.
+    changed : list of Path
+        The files that were written or removed.
+    """
+
+    encoder: str
+    changed: list[Path]
 
 
 def integrate(encoder: str, source_tree: StrPath, *, undo: bool = False) -> Integration:
-    """Add the kit and its calls to the source of one of `HOSTS`, or `undo` that.
+    """Add the kit, and the calls to it, to an encoder's source.
 
-    The tree changes all at once or not at all. What the user has changed in the kit or in an
-    insertion is kept or saved, and named in a warning.
+    The tree changes all at once or not at all. Your own changes to the kit or to an insertion are
+    kept or saved, and a warning names them.
+
+    Parameters
+    ----------
+    encoder : {"x265", "x264", "svtav1", "hm", "xavs"}
+        Which encoder it is.
+    source_tree : path
+        The top of its source.
+    undo : bool, default=False
+        Take an earlier integration out.
+
+    Returns
+    -------
+    Integration
+        The version that was found, and the files that changed.
     """
     if encoder.lower() not in HOSTS:
         raise MdvsvmError(f"{encoder!r} cannot be integrated: use {', '.join(HOSTS)}")
