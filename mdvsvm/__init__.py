@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
+    from mdvsvm._plots import plot_analysis, plot_classes, plot_mdv
     from mdvsvm._transformer import MdvFeatures
     from mdvsvm.analysis import Analysis, analyze
     from mdvsvm.errors import MdvsvmError, MdvsvmWarning
@@ -28,6 +29,9 @@ __all__ = [
     "load_model",
     "load_profile",
     "mdv",
+    "plot_analysis",
+    "plot_classes",
+    "plot_mdv",
     "save_model",
 ]
 

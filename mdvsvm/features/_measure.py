@@ -68,8 +68,8 @@ def mdv(blocks: ArrayLike, bit_depth: int = 8) -> NDArray[np.float32]:
     Returns
     -------
     ndarray of shape (n, 12)
-        The sample variance along lines, in squared 8-bit levels. The directions run anticlockwise from
-        horizontal, at index 0, through vertical, at index 6.
+        The sample variance along lines, in squared 8-bit levels. The directions run anticlockwise
+        from horizontal, at index 0, through vertical, at index 6.
 
     Examples
     --------

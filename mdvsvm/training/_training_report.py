@@ -7,9 +7,16 @@ import numpy as np
 import optuna
 from matplotlib.figure import Figure
 
-from mdvsvm._reporting import Report, add_importances, energy_box_plots, energy_boxes, new_figure
+from mdvsvm._reporting import (
+    Report,
+    add_importances,
+    draw_mdv,
+    energy_box_plots,
+    energy_boxes,
+    new_figure,
+)
 from mdvsvm.dataset import LabelledBlocks
-from mdvsvm.features import CLASS_COLOURS, CLASS_NAMES, STEPS, BlockMeasures, measure_blocks
+from mdvsvm.features import CLASS_COLOURS, CLASS_NAMES, BlockMeasures, measure_blocks
 from mdvsvm.training._held_out import Answers
 from mdvsvm.training._mistakes import add_learning_curve, add_mistakes
 from mdvsvm.training._summary import provenance, sampling_notes, score_table
@@ -90,8 +97,6 @@ def _scatter(measured: _Measured) -> Figure:
 
 
 def _polar_plots(measured: _Measured) -> Figure:
-    half_turn = np.array([np.arctan2(-dy, dx) % np.pi for dx, dy in STEPS])
-    angles = np.concatenate([half_turn, half_turn + np.pi, [0]])
     figure = new_figure(12, 5.6)
     grid = figure.add_gridspec(3, 6, width_ratios=[1, 1.7] * 3)
     for row, (labelled, measures) in enumerate(measured):
@@ -102,7 +107,5 @@ def _polar_plots(measured: _Measured) -> Figure:
             picture.imshow(labelled.pixels_16_bit[typical], cmap="gray", vmin=0, vmax=65280)
             picture.set(title=f"{name} {labelled.size}×{labelled.size}", xticks=[], yticks=[])
             polar = figure.add_subplot(grid[row, 2 * index + 1], projection="polar")
-            radii = np.resize(measures.mdv[typical], len(angles))
-            polar.fill(angles, radii, alpha=0.6, color=CLASS_COLOURS[index])
-            polar.set(xticklabels=[], yticks=[float(f"{radii.max():.2g}")])
+            draw_mdv(polar, measures.mdv[typical], CLASS_COLOURS[index])
     return figure
