@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mdvsvm.experiments import load_results
+from mdvsvm.experiments import load_results, load_study
 from mdvsvm.media import open_clip
 from mdvsvm.metrics import METRICS
 from mdvsvm.metrics._registry import _TAKEN_NAMES
@@ -98,6 +98,28 @@ def test_the_commands_take_both(tmp_path, site, clips, evaluated):
     assert (
         stored == json.loads(scores)["close"] == pytest.approx(100 * np.mean(np.abs(errors) <= 2))
     )
+
+
+def test_tune_aims_at_the_metric_in_the_encoder(tmp_path, site, clips):
+    search = [
+        "--metric",
+        "close",
+        "--start",
+        "contrast",
+        "--trials",
+        2,
+        "--crop",
+        64,
+        "--frames",
+        1,
+    ]
+    done = run("tune", *clips, "-o", tmp_path, *TOY, *search, "--json", **having(site))
+    assert "than the start in close" in json.loads(done.stdout)["verdict"]
+    rows, trials = load_results(tmp_path).set_index("key"), load_study(tmp_path).trials
+    assert len({trial.user_attrs["ai/close"] for trial in trials[:3]}) == 3
+    for trial in trials:
+        own = rows.loc[trial.user_attrs["encodes"]]
+        assert own.close.count() == own.encoder.str.endswith("my-lab 1.0").sum() == 4
 
 
 def test_no_plug_in_can_take_a_columns_name(evaluated):

@@ -144,7 +144,17 @@ def tune(
     inputs: opt.Inputs,
     output: opt.OutputFolder,
     trials: Annotated[int, typer.Option(metavar="N", help="Profiles to try.")] = 120,
-    metric: shared.Metric = "mean",
+    metric: Annotated[
+        str,
+        typer.Option(
+            metavar="M",
+            help="Any metric, such as ssimulacra2, or a sum, such as '0.7*vmaf_neg+0.3*ssim'.",
+        ),
+    ] = "mean",
+    space: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.toml", help="Your own ranges, constraints and encoder options."),
+    ] = None,
     start: Annotated[
         str | None,
         typer.Option(
@@ -160,7 +170,7 @@ def tune(
     ] = None,
     step: Annotated[float, typer.Option(metavar="X", help="How widely to search at first.")] = 1.0,
     share: Annotated[
-        float, typer.Option(metavar="X", help="The part of the inputs that each trial uses.")
+        float, typer.Option(metavar="X", help="The fraction of the inputs that each trial uses.")
     ] = 1.0,
     classes: Annotated[bool, typer.Option(help="Let offsets differ by class.")] = True,
     in_loop: Annotated[
@@ -183,8 +193,9 @@ def tune(
     It validates on --holdout, or else on every fourth input, and resumes as sweep does.
 
     \b
-    Example:
+    Examples:
       mdvsvm tune clips/ -o mine --gop ra --crop 256 --frames 9
+      mdvsvm tune clips/ -o mine --crf --metric vmaf_neg --space space.toml
     """
     from mdvsvm import experiments
     from mdvsvm.experiments import Estimate
@@ -195,6 +206,7 @@ def tune(
         trials=trials,
         gops=gops or (),
         metric=metric,
+        space=space,
         start=start,
         holdout=holdout or (),
         crop_side=crop,

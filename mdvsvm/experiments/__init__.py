@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mdvsvm.experiments._publish import report
     from mdvsvm.experiments._run import run
     from mdvsvm.experiments._sweep import Grid, parameter_table, sweep
-    from mdvsvm.experiments._tune import tune
+    from mdvsvm.experiments._tune import load_study, tune
 else:
     __getattr__, __dir__ = lazy_door(__name__)
 
@@ -28,6 +28,7 @@ __all__ = [
     "Setup",
     "evaluate",
     "load_results",
+    "load_study",
     "report",
     "run",
     "sweep",

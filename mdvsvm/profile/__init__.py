@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from mdvsvm.profile._json import (
         UnknownProfileError,
         load_profile,
+        parse_profile,
         profile_content,
         save_profile,
     )

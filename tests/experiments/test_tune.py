@@ -8,22 +8,18 @@ from scipy.optimize import minimize
 
 from mdvsvm import load_profile
 from mdvsvm.encoding import open_encoder
-from mdvsvm.experiments import Setup, evaluate, tune
+from mdvsvm.experiments import Setup, evaluate, load_study, tune
 from mdvsvm.experiments._engine import open_bench, strongest_rival
 from mdvsvm.experiments._engine._comparison import Comparison
-from mdvsvm.experiments._tune._objective import (
-    Costs,
-    Objective,
-    Score,
-    batch_of,
-    cases_of,
-    guards_against,
-)
+from mdvsvm.experiments._tune._dimensions import Range, Space
+from mdvsvm.experiments._tune._goal import read_goal
+from mdvsvm.experiments._tune._guards import GUARDS, guards_against
+from mdvsvm.experiments._tune._objective import Costs, Objective, Score, batch_of, cases_of
 from mdvsvm.experiments._tune._offsets import OffsetFit
 from mdvsvm.experiments._tune._search import Search
 from mdvsvm.experiments._tune._space import dimensions, moved, offset_dimensions, with_offsets
 from mdvsvm.experiments._tune._surface import Difference, fit_surface
-from mdvsvm.experiments._tune._tune import _verdict
+from mdvsvm.experiments._tune._verdict import verdict
 from mdvsvm.profile import ListKey, save_profile
 from support import SAMPLES, run
 from support.experiments import make_clips, stored_encodes
@@ -52,7 +48,11 @@ def test_a_search_gains_resumes_and_reports_what_evaluate_finds(tmp_path):
     assert (first["inputs"], first["holdout"]) == (["astronaut.y4m", "coffee.y4m"], ["chelsea.y4m"])
     assert planned["encodes"] == pytest.approx(stored_encodes(out), rel=0.1)
     resumed = first | {"encodes_run": 0, "command": f"{first['command']} --jobs 1"}
+    trials = load_study(out).trials
     assert json.loads(run(*command, "--jobs", 1).stdout) == resumed
+    assert load_study(out).trials == trials
+    assert len(trials) == 24 + 5  # the start, and in each generation a fit and a centre
+    assert "Parameter importances" in (out / "report.html").read_text()
 
     again = evaluate(clips[2:], out, profiles=[out / "profile.json"], setup=Setup(rate="slices"))
     found = first["bd_rate_percent"]["ai"]["average"]["found"]
@@ -71,21 +71,20 @@ def test_one_input_is_said_to_be_unvalidated(tmp_path):
 
 
 def test_the_verdict_owns_up():
-    def verdict(**found):
+    def said(**found):
         usual = {"mean": -5.0, "vmaf_neg": -2.0, "psnr_chroma": -1.0, "ssim": -1.0}
         rows = {"found": usual | found, "start": usual, RIVAL.name: usual}
         index = pd.MultiIndex.from_product([rows, ["clip"]], names=["profile", "clip"])
         comparison = Comparison("ra", {}, pd.DataFrame(rows.values(), index))
-        return _verdict([comparison], "mean", RIVAL)["verdict"]
+        return verdict([comparison], "mean", RIVAL.name, GUARDS)["verdict"]
 
     assert (
-        verdict(mean=-6.0)
-        == "On the held-out inputs the result is 1.00 points better than the start."
+        said(mean=-6.0) == "On the held-out inputs the result is 1.00 points better than the start."
     )
-    assert "no better than the start" in verdict()
-    assert "VMAF-NEG is worse" in verdict(mean=-9.0, vmaf_neg=-1.0)
-    assert "chroma PSNR is worse" in verdict(mean=-9.0, psnr_chroma=0.5)
-    assert "SSIM is over a point behind" in verdict(mean=-9.0, ssim=0.1)
+    assert "no better than the start" in said()
+    assert "VMAF-NEG is worse" in said(mean=-9.0, vmaf_neg=-1.0)
+    assert "chroma PSNR is worse" in said(mean=-9.0, psnr_chroma=0.5)
+    assert "SSIM is over a point behind" in said(mean=-9.0, ssim=0.1)
 
 
 def test_a_gain_that_breaks_a_guard_costs_more_than_it_earns():
@@ -184,9 +183,9 @@ def test_in_svtav1_chroma_may_be_as_bad_as_the_rivals():
 
 
 def test_where_offsets_act_as_weights_encodes_decide_their_terms():
-    start, names = load_profile("in-loop-svtav1"), dimensions(weighs_by_place=True)
+    start, names = load_profile("in-loop-svtav1"), dimensions(weighs_by_place=True, offsets=True)
     assert not {"lists/4/level", "lists/dc"} & set(names)
-    assert not any("edge" in name for name in dimensions(weighs_by_place=True, use_classes=False))
+    assert not any("edge" in name for name in dimensions(offsets=True, use_classes=False))
     for name in (name for name in names if name.startswith("offsets/")):
         there, back = (moved(start, {name: step}).weight_array() for step in (1, -1))
         assert (there != back).any()
@@ -201,7 +200,7 @@ def test_a_fit_that_costs_more_is_taken_only_by_a_start_without_weights(start, i
         score=lambda profile, _: Score(float(profile != start), pd.DataFrame(), pd.DataFrame())
     )
     offsets = SimpleNamespace(fitted=lambda *_: fitted)
-    search = Search(objective, start, ["strength"], offsets, 2, 1, 1, 0)
+    search = Search(objective, Space([Range("strength", 0.12)]), offsets, 2, 1, 1, 0)
     first = search._centre(0, start, np.zeros(1), "")
     assert search._with_fitted_offsets(1, first, offsets).base == (fitted if is_taken else start)
 
@@ -218,8 +217,11 @@ def test_offsets_fitted_on_the_table_gain_in_real_encodes(tmp_path):
     contrast = load_profile("contrast")
     with open_bench(tmp_path, Setup(), "slices") as bench:
         items = bench.reader.read([SAMPLES / "astronaut.png", SAMPLES / "camera.png"], 256)
-        objective = Objective(bench, cases_of(items, ["ai"]), "mean", RIVAL)
-        fitted = OffsetFit(bench, objective.cases, "mean", True).fitted(contrast, contrast)
+        goal = read_goal("mean")
+        objective = Objective(bench, cases_of(items, ["ai"]), goal, RIVAL)
+        fitted = OffsetFit(bench, objective.cases, goal.loss_weights, True).fitted(
+            contrast, contrast
+        )
         assert bench.encodes_run == 2 * 11
         with_map, without = (
             objective.score(one, "").figures["ai/mean"] for one in (fitted, contrast)

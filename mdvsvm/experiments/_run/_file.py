@@ -98,6 +98,8 @@ def _with_paths(key: str, value: Any, folder: Path) -> Any:
     """A path starts from the file's folder. What is no path there stays a name."""
     if isinstance(value, tuple):
         return tuple(_with_paths(key, each, folder) for each in value)
+    if key == "space" and isinstance(value, str):
+        return folder / value
     if key not in PATH_KEYS or value in shipped_profiles():
         return value
     return folder / value if (folder / value).exists() or Path(value).name != value else value

@@ -2,7 +2,7 @@
 
 import os
 import types
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Union, get_args, get_origin
 
 from mdvsvm._text import Section
@@ -13,6 +13,8 @@ _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: 
 def typed(section: Section, key: str, annotation: Any) -> Any:
     """Where a list is expected, one value stands for a list of one."""
     value, choices = section.value(key), _alternatives(annotation)
+    if isinstance(value, dict) and any(get_origin(each) is Mapping for each in choices):
+        return value
     lists = [each for each in choices if _is_list(each)]
     allowed = _alternatives(get_args(lists[0])[0]) if lists else choices
     kinds = [kind for kind in _KINDS if kind in allowed]
@@ -33,4 +35,4 @@ def _alternatives(annotation: Any) -> list[Any]:
 
 def _is_list(annotation: Any) -> bool:
     origin = get_origin(annotation)
-    return origin not in (None, os.PathLike) and issubclass(origin, Iterable)
+    return origin not in (None, os.PathLike, Mapping) and issubclass(origin, Iterable)

@@ -1,63 +1,36 @@
 """What `tune` minimises: the metric's BD-rate, plus a penalty wherever a guard is broken."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from mdvsvm.bdrate import percent_table
 from mdvsvm.errors import MdvsvmError
-from mdvsvm.experiments._engine import (
-    ANCHOR,
-    Bench,
-    Case,
-    Contender,
-    Curve,
-    Input,
-    Trial,
-    curve_bd_rate,
-)
+from mdvsvm.experiments._engine import ANCHOR, Bench, Case, Contender, Curve, Input, Trial
+from mdvsvm.experiments._tune._dimensions import Doubles
+from mdvsvm.experiments._tune._goal import Goal
+from mdvsvm.experiments._tune._guards import GUARDS, PSNR_WEIGHT, Guard
 from mdvsvm.profile import Profile
 
-Doubles = NDArray[np.float64]
-
-
-class Guard(NamedTuple):
-    limit: Callable[[float], float]  # from the rival's BD-rate
-    margin_points: float  # the search stays this far inside, so that it holds on other material
-    failure: str
-
-
-GUARDS = {
-    "vmaf_neg": Guard(lambda rivals: rivals, 1.5, "VMAF-NEG is worse than the rival's"),
-    "psnr_chroma": Guard(lambda rivals: 0.0, 0.0, "chroma PSNR is worse than with no masking"),
-    "ssim": Guard(lambda rivals: rivals + 1, 0.5, "SSIM is over a point behind the rival's"),
-}
-_CHROMA_AS_THE_RIVAL = Guard(
-    lambda rivals: max(rivals, 0.0), 0.0, "chroma PSNR is worse than the rival's and the anchor's"
-)
-# With RDOQ, chroma's BD-rate differs by many points between inputs, and most where frames are
-# predicted. It is also cheap to win back, so such a search stays well inside.
-_FURTHER_CHROMA_POINTS_IN_LOOP = {True: 4.0, False: 8.0}  # by whether all frames are intra
 _PENALTY_PER_POINT = 0.8
-# Else a search will give away any amount of PSNR for the last tenth of a point.
-_PSNR_WEIGHT = 0.05
 UNSCORED_COST = 100.0
 
 
-def guards_against(rival: Contender) -> dict[str, Guard]:
-    return GUARDS | ({"psnr_chroma": _CHROMA_AS_THE_RIVAL} if rival.bounds_chroma else {})
+class Measured(NamedTuple):
+    percents: pd.DataFrame  # BD-rates, with a row for each (GOP, input)
+    encodes: list[str]  # their keys among the results
 
 
 class Score(NamedTuple):
-    cost: float  # in points against the rival
+    cost: float  # in points against the baseline
     percents: pd.DataFrame  # BD-rates, with a row for each (GOP, input)
     means: pd.DataFrame  # likewise for each GOP
+    encodes: Sequence[str] = ()
 
     @property
     def figures(self) -> dict[str, float | None]:
@@ -93,18 +66,19 @@ class Costs:
     rival: pd.DataFrame  # its mean BD-rates, with a row for each GOP
     is_in_loop: bool = False
     guards: dict[str, Guard] = field(default_factory=GUARDS.copy)
+    psnr_weight: float = PSNR_WEIGHT
+    start: pd.DataFrame | None = None  # like `rival`, if a guard needs it
 
     @cached_property
     def _arrays(self) -> tuple[Doubles, Doubles, Doubles]:
         keys = self.rival.columns
-        weights = (keys == self.metric) + _PSNR_WEIGHT * (keys == "psnr")
-        aims = self.rival * np.nan
+        weights = (keys == self.metric) + self.psnr_weight * (keys == "psnr")
+        aims, start = self.rival * np.nan, self.rival if self.start is None else self.start
         for key, guard in self.guards.items():
-            aims[key] = self.rival[key].dropna().map(guard.limit) - guard.margin_points
-        if self.is_in_loop:
-            aims["psnr_chroma"] -= [
-                _FURTHER_CHROMA_POINTS_IN_LOOP[gop == "ai"] for gop in aims.index
-            ]
+            for gop, rivals in self.rival[key].dropna().items():
+                further = guard.in_loop_points[gop != "ai"] * self.is_in_loop
+                limit = guard.limit(rivals, start[key][str(gop)])
+                aims.loc[str(gop), key] = limit - guard.margin_points - further
         return self.rival.to_numpy(), np.asarray(weights), aims.to_numpy()
 
     def of(self, means: Doubles, softness_points: float = 1e-9) -> float:
@@ -121,35 +95,41 @@ class Costs:
 class Objective:
     bench: Bench
     cases: list[Case]
-    metric: str
+    goal: Goal
     rival: Contender
-    is_in_loop: bool = False
+    start: Profile = field(default_factory=Profile)
+    guards: dict[str, Guard] = field(default_factory=GUARDS.copy)
+    psnr_weight: float = PSNR_WEIGHT
+
+    @property
+    def metric_keys(self) -> list[str]:
+        """All that it needs measured."""
+        return list(dict.fromkeys([*self.goal.weights, *self.guards, "psnr"]))
 
     @property
     def _keys(self) -> list[str]:
-        return list(dict.fromkeys([self.metric, *GUARDS, "psnr"]))
+        return list(dict.fromkeys([self.goal.key, *self.metric_keys]))
 
     def trials(self, one: Contender | Profile, cases: Sequence[Case] = ()) -> list[Trial]:
         contender = one if isinstance(one, Contender) else Contender("a trial", one)
-        keys = frozenset(self._keys)
+        keys = frozenset(self.metric_keys)
         return [Trial(item, contender, gop, keys) for item, gop in cases or self.cases]
 
-    def percents(self, rows: Sequence[Sequence[Trial]], title: str) -> list[pd.DataFrame]:
-        """For each list of trials, a table with a row for each (GOP, input)."""
-        anchors = self._anchors
+    def measure(self, rows: Sequence[Sequence[Trial]], title: str) -> list[Measured]:
+        """One for each list of trials."""
+        anchors, measured = self._anchors, []
         curves = iter(self.bench.curves([trial for row in rows for trial in row], title))
-        return [
-            percent_table(
-                {
-                    (trial.gop, trial.input.name): {
-                        key: curve_bd_rate(anchors[trial.input, trial.gop], curve, key)
-                        for key in self._keys
-                    }
-                    for trial, curve in zip(row, curves, strict=False)
-                }
-            )
-            for row in rows
-        ]
+        for row in rows:
+            own = list(zip(row, curves, strict=False))
+            rates = {
+                (trial.gop, trial.input.name): self.goal.bd_rates(
+                    anchors[trial.input, trial.gop], curve, self._keys
+                )
+                for trial, curve in own
+            }
+            keys = [key for _, curve in own for key in curve.keys]
+            measured.append(Measured(percent_table(rates), keys))
+        return measured
 
     @cached_property
     def _anchors(self) -> dict[Case, Curve]:
@@ -158,15 +138,19 @@ class Objective:
 
     @cached_property
     def _rivals(self) -> pd.DataFrame:
-        return self.percents([self.trials(self.rival)], "The rival")[0]
+        return self.measure([self.trials(self.rival)], "The baseline")[0].percents
 
     @cached_property
     def costs(self) -> Costs:
-        means = self._rivals.groupby(level=0, sort=False).mean().dropna(subset=self.metric)
+        means = self._rivals.groupby(level=0, sort=False).mean().dropna(subset=self.goal.key)
         if means.empty:
             causes = [*self.bench.failures.values(), *self.notes]
             raise MdvsvmError(f"there is nothing to tune on: {causes[0]}")
-        return Costs(self.metric, means, self.is_in_loop, guards_against(self.rival))
+        is_in_loop, start = self.start.in_loop is not None, None
+        if any("start" in guard.references for guard in self.guards.values()):
+            (own,) = self.measure([self.trials(self.start)], "The start")
+            start = self._means(own.percents).loc[means.index]
+        return Costs(self.goal.key, means, is_in_loop, self.guards, self.psnr_weight, start)
 
     @property
     def notes(self) -> list[str]:
@@ -179,10 +163,14 @@ class Objective:
 
     def score(self, profile: Profile, title: str) -> Score:
         """On all the cases."""
-        costs, rival = self.costs, self._rivals
-        (percents,) = self.percents([self.trials(profile)], title)
+        costs = self.costs
+        ((percents, encodes),) = self.measure([self.trials(profile)], title)
+        means = self._means(percents).loc[costs.rival.index]
+        return Score(costs.of(means.to_numpy()), percents, means, encodes)
+
+    def _means(self, percents: pd.DataFrame) -> pd.DataFrame:
         # A guard's curve that wobbles on one input says nothing of the profile.
-        own = percents.fillna(rival.drop(columns=self.metric)).where(rival.notna())
+        rival = self._rivals
+        own = percents.fillna(rival.drop(columns=self.goal.key)).where(rival.notna())
         is_unscored = (own.isna() & rival.notna()).groupby(level=0, sort=False).any()
-        means = own.groupby(level=0, sort=False).mean().mask(is_unscored).loc[costs.rival.index]
-        return Score(costs.of(means.to_numpy()), percents, means)
+        return own.groupby(level=0, sort=False).mean().mask(is_unscored)

@@ -7,9 +7,8 @@ from scipy.optimize import minimize
 
 from mdvsvm._base import say
 from mdvsvm.experiments._engine import Bench, Case, Input, Trial, ladder_trials, response
-from mdvsvm.experiments._tune._objective import Doubles
+from mdvsvm.experiments._tune._dimensions import Doubles
 from mdvsvm.experiments._tune._space import offset_dimensions, with_offsets
-from mdvsvm.metrics import MEAN, PERCEPTUAL
 from mdvsvm.profile import Profile
 
 _MDV_KNEE = 24.0  # the table prefers it to 6 and to 96
@@ -23,7 +22,7 @@ _COST_OF_A_WEIGHT = 0.004  # for each squared step, so that no two terms merely 
 class OffsetFit:
     bench: Bench
     cases: list[Case]
-    metric: str
+    loss_weights: list[tuple[str, float]]  # the goal's
     use_classes: bool
 
     def trials(self, profile: Profile) -> list[Trial]:
@@ -34,8 +33,7 @@ class OffsetFit:
         self.bench.run(trials := self.trials(encoded), "Uniform QPs")
         tables = [(one, table) for one in trials if (table := response(self.bench, one))]
         gops, names = [one.gop for one, _ in tables], offset_dimensions(self.use_classes)
-        keys = PERCEPTUAL if self.metric == MEAN else (self.metric.replace("vmaf_neg", "psnr"),)
-        weights = [*((key, 1 / len(keys)) for key in keys), *_BESIDE_THE_METRIC.items()]
+        weights = [*self.loss_weights, *_BESIDE_THE_METRIC.items()]
         blank = replace(self.bench.as_encoded(base), max_offset=min(base.max_offset, _MOST_OFFSET))
         # Offsets are linear in the steps, so those of no step and of each one give all others.
         units = [with_offsets(blank, _MDV_KNEE, steps) for steps in [{}, *({n: 1} for n in names)]]
@@ -50,7 +48,7 @@ class OffsetFit:
                 total += share * sum(weight * changes[key] for key, weight in weights)
             return total
 
-        say("Fitting the offsets on the table")
+        say("Fitting the offsets with the response model")
         options = {"eps": 1e-3, "ftol": 1e-4, "maxiter": 40}
         # Not from zero, where every group would sit on a corner of the table.
         found = minimize(cost, np.eye(len(names))[0], method="L-BFGS-B", options=options)

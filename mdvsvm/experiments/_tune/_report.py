@@ -1,20 +1,26 @@
 """report.html of a tuning run."""
 
 import numpy as np
+import optuna
 from matplotlib.figure import Figure
 
-from mdvsvm._reporting import new_figure
+from mdvsvm._reporting import add_importances, new_figure
 from mdvsvm.bdrate import percent_text
 from mdvsvm.experiments._engine import Outcome, add_summary, add_tables_by_clip, start_report
+from mdvsvm.experiments._tune._goal import GOAL
 from mdvsvm.experiments._tune._objective import UNSCORED_COST
-from mdvsvm.experiments._tune._search import Tried
+from mdvsvm.experiments._tune._search import Search, Tried
 from mdvsvm.profile import TERMS, Profile, SliceSettings
 
 
-def write_tune_report(outcome: Outcome, history: list[Tried], profile: Profile) -> None:
+def write_tune_report(
+    outcome: Outcome, search: Search, profile: Profile, study: optuna.Study
+) -> None:
     summary, report = outcome.summary, start_report("Tuning", outcome)
     report.heading("On the held-out inputs")
     report.paragraph(summary["verdict"])
+    if search.objective.goal.key == GOAL:
+        report.paragraph(f"The goal is {summary['metric']}.")
     for comparison in outcome.comparisons:
         add_summary(report, comparison)
     report.heading("On the searched inputs")
@@ -24,7 +30,11 @@ def write_tune_report(outcome: Outcome, history: list[Tried], profile: Profile) 
     start, found = summary["searched"]["start"], summary["searched"]["found"]
     rows = [[key, percent_text(start[key]), percent_text(found[key])] for key in start]
     report.table(["BD-rate %", "start", "found"], rows)
-    report.figure(_history(history), "Cost of each trial")
+    report.figure(_history(search.history), "Cost of each trial")
+    add_importances(report, {"": study}, search.seed)
+    if options := profile.encoder_options.of(search.space.encoder_kind):
+        report.heading(f"The options that it carries for {search.space.encoder_kind}")
+        report.table(["Option", "value"], [list(pair) for pair in options.items()])
     if profile.weights:
         report.heading("The weights found")
         rows = [[str(cell), *map(str, weights)] for cell, weights in profile.weights.items()]
@@ -46,14 +56,14 @@ def _history(history: list[Tried]) -> Figure:
     figure = new_figure(9, 3.2)
     axes = figure.subplots()
     for is_centre, style, label in (
-        (False, {"color": "#8a94a6"}, "a trial, estimated from its share of the inputs"),
+        (False, {"color": "#8a94a6"}, "a trial, estimated from its fraction of the inputs"),
         (True, {"color": "black", "linestyle": "-"}, "the centre, on all inputs"),
     ):
         own = [(n, one.cost) for n, one in enumerate(history) if one.is_centre == is_centre]
         numbers, costs = np.array(own).T
         scored = np.where(costs < UNSCORED_COST, costs, np.nan)
         axes.plot(numbers, scored, ".", label=label, **style)  # type: ignore[arg-type]
-    axes.axhline(0, color="#0072b2", label="the rival")
+    axes.axhline(0, color="#0072b2", label="the baseline")
     axes.set(xlabel="trial", ylabel="points, with penalties")
     axes.legend()
     return figure

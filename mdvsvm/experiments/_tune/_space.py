@@ -92,18 +92,30 @@ def dimensions(
     suppression: bool = False,
     intra_only: bool = False,
     weighs_by_place: bool = False,
+    offsets: bool = False,
     use_classes: bool = True,
 ) -> list[str]:
-    """Those that real encodes decide. The table cannot predict offsets that act as weights."""
-    _check_names(_LIST_STEPS | _INTRA_ONLY_STEPS | _LOOP_STEPS, _LIST_PLACES | _LOOP_PLACES)
+    """Those that real encodes decide. With `offsets`, their terms are not left to the table."""
+    check_names(_LIST_STEPS | _INTRA_ONLY_STEPS | _LOOP_STEPS, _LIST_PLACES | _LOOP_PLACES)
     return [
         *(_STEPS_OF_8X8_LISTS if weighs_by_place else _LIST_STEPS),
         "strength",
-        *(f"offsets/{name}" for name in offset_dimensions(use_classes) if weighs_by_place),
+        *(f"offsets/{name}" for name in offset_dimensions(use_classes) if offsets),
         *(_INTRA_ONLY_STEPS if intra_only else ()),
         *(_LOOP_STEPS if in_loop else ()),
         *(["suppression"] if suppression else ()),
     ]
+
+
+def every_dimension() -> list[str]:
+    return dimensions(in_loop=True, suppression=True, intra_only=True, offsets=True)
+
+
+def step_size(name: str) -> tuple[float, bool]:
+    """What a step adds, and whether that is to the logarithm of a factor on the start's values."""
+    factors = _LIST_STEPS | _INTRA_ONLY_STEPS | _LOOP_STEPS | {"strength": _STRENGTH_STEP}
+    added = _SUPPRESSION_STEP if name == "suppression" else _SHARE_IN_ENCODES
+    return factors.get(name, added), name in factors
 
 
 def offset_dimensions(use_classes: bool) -> list[str]:
@@ -113,18 +125,18 @@ def offset_dimensions(use_classes: bool) -> list[str]:
 
 def moved(start: Profile, steps: Steps) -> Profile:
     """Values are rounded as they will be stored, so that the file is what was measured."""
-    usual = dimensions(in_loop=True, suppression=True, intra_only=True)
-    _check_names(steps, dict.fromkeys([*usual, *dimensions(weighs_by_place=True)]))
+    check_names(steps, every_dimension())
     if not any(steps.values()):
         return start
     recipe = start.lists or ListRecipe("default")
     lists_for = dict(start.lists_for)
     if steps.keys() & _INTRA_ONLY_STEPS:
         lists_for["intra"] = _moved_lists(lists_for.get("intra") or recipe, steps, ("all", "ai"))
+    moves_lists = any(name.startswith("lists/") for name in steps.keys() - _INTRA_ONLY_STEPS)
     strength = float(np.exp(_STRENGTH_STEP * steps.get("strength", 0)))
     return replace(
         start,
-        lists=_moved_lists(recipe, steps, ("all",)),
+        lists=_moved_lists(recipe, steps, ("all",)) if moves_lists else start.lists,
         lists_for=lists_for,
         weights={
             cell: tuple(round(strength * weight, 3) for weight in weights)
@@ -137,15 +149,15 @@ def moved(start: Profile, steps: Steps) -> Profile:
 
 def with_offsets(profile: Profile, knee: float, steps: Steps) -> Profile:
     """With these weights in place of its own."""
-    _check_names(steps, offset_dimensions(use_classes=True))
+    check_names(steps, offset_dimensions(use_classes=True))
     weights = {cell: _weights(cell, steps) for cell in _CELLS}
     # Uncentred, a step in any weight would shift the whole frame's QP, and the curves apart.
     return replace(profile, weights=weights, mdv_knee=knee, centring=1.0)
 
 
-def with_first_offsets(profile: Profile) -> Profile:
-    """Some to begin with, for an encoder in which no table fits them."""
-    return with_offsets(replace(profile, group_size=8), _FIRST_KNEE, {"activity": 4})
+def with_first_offsets(profile: Profile, group_size: int) -> Profile:
+    """Some to begin with, where no table fits them."""
+    return with_offsets(replace(profile, group_size=group_size), _FIRST_KNEE, {"activity": 4})
 
 
 def with_loop_settings(profile: Profile) -> Profile:
@@ -159,7 +171,7 @@ def with_loop_settings(profile: Profile) -> Profile:
     )
 
 
-def _check_names(names: Iterable[str], known: Collection[str]) -> None:
+def check_names(names: Iterable[str], known: Collection[str]) -> None:
     """A name that nothing reads would be a step that silently stays 0."""
     for name in names:
         if name not in known:
@@ -226,7 +238,7 @@ def _moved_weights(start: Profile, steps: Steps) -> dict[Cell, tuple[float, ...]
 def _weights(cell: Cell, steps: Steps) -> tuple[float, ...]:
     weights = dict.fromkeys(TERMS, 0.0)
     for name, changes in (_OFFSET_STEPS | _CLASS_STEPS).items():
-        _check_names(changes, _WEIGHT_PLACES)
+        check_names(changes, _WEIGHT_PLACES)
         for place, change in changes.items():
             part, term = place.split("/")
             if part in ("all", str(cell.size), cell.block_class):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.distance import cdist
 
-from mdvsvm.experiments._tune._objective import Doubles
+from mdvsvm.experiments._tune._dimensions import Doubles
 
 # These two and the noise were the likeliest on trials with x265.
 _REACH_STEPS = 14.0  # how far a slope holds

@@ -1,20 +1,15 @@
 """tune: a search over a whole profile, under guards against gains that only one metric sees."""
 
-import itertools
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from mdvsvm._base import StrPath, refuse_overwriting, say
-from mdvsvm._text import write_csv, write_json
+from mdvsvm._text import write_json
 from mdvsvm.encoding import open_encoder
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine import (
-    Comparison,
     Contender,
     Estimate,
     Outcome,
@@ -28,16 +23,19 @@ from mdvsvm.experiments._engine import (
     open_bench,
     refuse_overlap,
     replace_profile,
-    strongest_rival,
     with_origin,
     write_experiment,
 )
-from mdvsvm.experiments._tune._objective import Objective, cases_of, guards_against
-from mdvsvm.experiments._tune._offsets import OffsetFit
+from mdvsvm.experiments._tune._goal import Quality, read_goal
+from mdvsvm.experiments._tune._objective import cases_of
+from mdvsvm.experiments._tune._options import check_options
+from mdvsvm.experiments._tune._plan import Plan
 from mdvsvm.experiments._tune._report import write_tune_report
 from mdvsvm.experiments._tune._search import MOST_STEP, Search
-from mdvsvm.experiments._tune._space import dimensions, with_first_offsets, with_loop_settings
-from mdvsvm.metrics import SEARCHED_KEYS
+from mdvsvm.experiments._tune._space_file import read_space
+from mdvsvm.experiments._tune._trials import load_study, save_trials
+from mdvsvm.experiments._tune._verdict import verdict, with_goal
+from mdvsvm.metrics import MEAN
 from mdvsvm.profile import Profile, load_profile
 
 _HELD_OUT_EVERY = 4
@@ -50,7 +48,8 @@ def tune(
     *,
     trials: int = 120,
     gops: Iterable[str] = (),
-    metric: str = "mean",
+    metric: str | Mapping[str, float] | Quality = "mean",
+    space: StrPath | Mapping[str, Any] | None = None,
     start: Profile | StrPath | None = None,
     holdout: Iterable[StrPath] = (),
     crop_side: int | None = None,
@@ -65,56 +64,66 @@ def tune(
 ) -> Outcome | Estimate:
     """Search from `start`, validate on `holdout`, and write `output`/profile.json.
 
-    Without `holdout`, every fourth input is set aside. `crop_side` searches on centre crops,
-    and `share` gives each pair of trials only that part of the inputs, a different one each time.
-    `in_loop` gives a start that has no in-loop settings some to begin with. With `by_content`,
-    the lists found are not used for screen content, nor for small stills, and all-intra encodes
-    get lists of their own.
+    Parameters
+    ----------
+    inputs, holdout : clips, pictures or folders. Without `holdout`, every fourth is set aside.
+    trials : profiles to try, twenty to a generation.
+    gops : as in `evaluate`; each counts alike.
+    metric : whose BD-rate is minimised: a metric's key or "mean"; a weighted sum of BD-rates, as
+        "0.7*vmaf_neg+0.3*ssim" or a dict of weights; or a function from one encode's scores, by
+        key, to a quality that rises with the bit rate. It is first called with made-up scores, to
+        learn which metrics it reads.
+    space : a TOML file of ranges, constraints and encoder options, or a dict of its content.
+    start : a profile, its file or its name; by default "tuned", or the encoder's in-loop profile.
+    crop_side : search on centre crops of so many pixels.
+    step : how far the trials lie from the centre, and how far that may move; at most 4.
+    share : each pair of trials gets only this part of the inputs, a different one each time.
+    use_classes : whether offsets may differ by class.
+    in_loop : give a start that has no in-loop settings some to begin with.
+    by_content : the lists found are not used for screen content, nor for small stills, and
+        all-intra encodes get lists of their own.
+    seed : the same seed gives the same trials, and the same profile.
+    dry_run : only count the encodes, and return an `Estimate`.
+
+    Examples
+    --------
+    ::
+
+        tune(["clips"], "mine", metric=lambda scores: 3 * scores["psnr"] + scores["psnr_chroma"])
     """
     setup, folder = setup or Setup(), Path(output)
-    _check_arguments(trials, metric, crop_side, step, share)
+    _check_arguments(trials, crop_side, step, share)
+    goal, wishes = read_goal(metric), read_space(space)
     refuse_overwriting(folder / "profile.json", [start])
     encoder = open_encoder(setup.encoder)
     if start is None and encoder.abilities.in_loop:
         start = encoder.in_loop_profile
     given_start = start
-    start, (files, held_files) = load_profile(start), _split(inputs, holdout)
-    if in_loop and start.in_loop is None:
-        start = with_loop_settings(start)
-    if encoder.abilities.weighs_by_place and not start.has_map:
-        start = with_first_offsets(start)
+    plan = Plan(encoder, goal, wishes, use_classes, by_content)
+    start, (files, held_files) = plan.start(load_profile(start), in_loop), _split(inputs, holdout)
 
     with open_bench(folder, setup, "slices", is_dry_run=dry_run) as bench:
         items, held = bench.reader.read(files, crop_side), bench.reader.read(held_files)
         refuse_overlap(items, held)
         chosen_gops = bench.gops(gops, items)
-        rival = strongest_rival(bench.encoder.rivals(setup.preset))
-        cases, has_loop = cases_of(items, chosen_gops), start.in_loop is not None
-        objective = Objective(bench, cases, metric, rival, has_loop)
-        names = dimensions(
-            in_loop=has_loop,
-            suppression=start.suppression is not None,
-            intra_only=by_content and {gop for _, gop in cases} > {"ai"},
-            weighs_by_place=encoder.abilities.weighs_by_place,
-            use_classes=use_classes,
-        )
-        offsets = OffsetFit(bench, objective.cases, metric, use_classes)
-        fits_map = encoder.abilities.map_groups and not encoder.abilities.weighs_by_place
-        for_screens = {"screen": start.lists_for.get("screen")} if by_content else {}
-        origin = replace(start, lists_for=for_screens)  # any crop could pass for a small still
+        cases = cases_of(items, chosen_gops)
+        searched, objective = plan.space(start, cases), plan.objective(bench, start, cases)
+        check_options(searched, objective, wishes.source)
         search = Search(
-            objective, origin, names, offsets if fits_map else None, trials, step, share, seed
+            objective, searched, plan.offset_fit(bench, cases), trials, step, share, seed
         )
+        rival, also = objective.rival, objective.metric_keys
         if dry_run:
             planned = search.planned_trials()
             stand_ins = [planned[-1].contender, Contender("start", start), rival]
-            return estimate(bench, planned + comparison_trials(held, stand_ins, chosen_gops))
+            return estimate(bench, planned + comparison_trials(held, stand_ins, chosen_gops, also))
 
         write_experiment(
             *(folder, "tune", bench.setup, files, held_files),
             trials=trials,
             gops=chosen_gops,
-            metric=metric,
+            metric=goal.text,
+            space=wishes.content,
             start=given_start or start.name,
             crop_side=crop_side,
             step=step,
@@ -124,54 +133,41 @@ def tune(
             by_content=by_content,
             seed=seed,
         )
-        first, best = search.run()
-        description = (
-            f"Tuned on {len(items)} inputs for {', '.join(chosen_gops)}, from {start.name}."
-        )
-        profile = with_origin(replace(best.profile, name="found", description=description), bench)
-        if by_content:
-            for_small = {"small": start.lists_for.get("small", start.lists)}
-            profile = replace(profile, lists_for=for_screens | for_small | profile.lists_for)
+        best = search.run(lambda: save_trials(search, folder))
+        before = objective.score(objective.start, "The start")
+        aims = ", ".join([*chosen_gops, *[goal.text] * (goal.key != MEAN)])
+        description = f"Tuned on {len(items)} inputs for {aims}, from {start.name}."
+        found = replace(plan.completed(best.profile, start), name="found", description=description)
+        profile = with_origin(found, bench)
         finalists = [Contender("found", profile), Contender("start", start), rival]
-        unseen = compare(bench, held, finalists, chosen_gops, "Held out") if held else []
+        unseen = compare(bench, held, finalists, chosen_gops, "Held out", also) if held else []
+        unseen = [with_goal(each, goal) for each in unseen]
         outcome = finish(
             bench,
             folder / "report.html",
             unseen,
-            **_verdict(unseen, metric, rival),
-            metric=metric,
+            **verdict(unseen, goal.key, rival.name, objective.guards),
+            metric=goal.text,
+            space=wishes.content,
             start=start.name,
             seed=seed,
             crop_side=crop_side,
             inputs=[item.name for item in items],
             holdout=[item.name for item in held],
-            searched={"start": first.score.figures, "found": best.score.figures},
+            searched={"start": before.figures, "found": best.score.figures},
             notes=objective.notes,
         )
         replace_profile(profile, folder)
-        records = [
-            {"trial": number, "cost": one.cost, **one.figures}
-            | dict(zip(names, one.point.round(3).tolist(), strict=True))
-            | {"generation": one.generation, "inputs": "all" if one.is_centre else "a share"}
-            for number, one in enumerate(search.history)
-        ]
-        write_csv(folder / "trials.csv", records)
         write_json(folder / "tune.json", outcome.summary)
-        write_tune_report(outcome, search.history, profile)
+        write_tune_report(outcome, search, profile, load_study(folder))
     return outcome
 
 
-def _check_arguments(
-    trials: int, metric: str, crop_side: int | None, step: float, share: float
-) -> None:
+def _check_arguments(trials: int, crop_side: int | None, step: float, share: float) -> None:
     if not 0 < share <= 1:
         raise MdvsvmError(f"--share must be above 0 and at most 1, not {share}")
     if trials < 1:
         raise MdvsvmError(f"--trials must be at least 1, not {trials}")
-    if metric not in (*SEARCHED_KEYS, "vmaf_neg"):
-        raise MdvsvmError(
-            f"{metric!r} is not a metric to tune on: use {', '.join(SEARCHED_KEYS)}, vmaf_neg"
-        )
     if crop_side is not None and (crop_side < _LEAST_CROP_SIDE or crop_side % 2):
         raise MdvsvmError(f"--crop must be even and at least {_LEAST_CROP_SIDE}, not {crop_side}")
     if not 0 < step <= MOST_STEP:
@@ -189,22 +185,3 @@ def _split(
     if not held:
         warn("one input leaves nothing to validate on: give more, or --holdout")
     return files, held
-
-
-def _verdict(unseen: list[Comparison], metric: str, rival: Contender) -> dict[str, Any]:
-    if not unseen:
-        return {"improved": None, "verdict": "Not validated: no input was held out."}
-
-    averages = pd.concat({each.gop: each.averages for each in unseen}, names=["gop"])
-    by_gop = averages[metric].unstack("profile")
-    gain = float((by_gop["start"] - by_gop["found"]).mean(skipna=False))
-    if math.isnan(gain):
-        return {"improved": None, "verdict": "Not validated: the held-out inputs gave no BD-rate."}
-    text = f"On the held-out inputs the result is no better than the start ({-gain:+.2f} points)."
-    if gain > 0:
-        text = f"On the held-out inputs the result is {gain:.2f} points better than the start."
-    for each, (key, guard) in itertools.product(unseen, guards_against(rival).items()):
-        found, rivals = each.averages[key][["found", rival.name]]
-        if found > (limit := guard.limit(rivals)):
-            text += f" In {each.gop}, its {guard.failure} ({found:+.2f} % against {limit:+.2f} %)."
-    return {"improved": gain > 0, "verdict": text}
