@@ -7,6 +7,7 @@ from mdvsvm._base import lazy_door
 if TYPE_CHECKING:
     from mdvsvm.encoding._backends import CODECS
     from mdvsvm.encoding._codec import Codec
+    from mdvsvm.encoding._condition import Condition, named_condition
     from mdvsvm.encoding._encode import EncodeSummary, encode
     from mdvsvm.encoding._encoder import (
         Abilities,

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from mdvsvm.media._blank import blank_frames_text, is_blank
     from mdvsvm.media._colour import to_8_bits
     from mdvsvm.media._container import ffmpeg_log, is_cover, open_container
+    from mdvsvm.media._crop import centre_crop, cropped_clip, cropped_format
     from mdvsvm.media._find import PICTURE_SUFFIXES, distinct_names, find_inputs
     from mdvsvm.media._frames import (
         CHROMA_STEPS,

@@ -12,31 +12,25 @@ from mdvsvm._base import StrPath, track
 from mdvsvm._survey import with_its_lists
 from mdvsvm.analysis import QpMap, analyze_clip
 from mdvsvm.encoding import (
+    Condition,
     Encoder,
     EncoderSettings,
-    Options,
     Task,
     coded_format,
     fitted,
     level_text,
+    named_condition,
     to_coded,
+    with_profile_options,
 )
 from mdvsvm.errors import MdvsvmError
-from mdvsvm.jnd import MODELS as JND_MODELS
 from mdvsvm.jnd import JndSettings, with_filtered
 from mdvsvm.media import Clip, Frame
 from mdvsvm.model import Model
-from mdvsvm.profile import Profile, UnknownProfileError, load_profile
+from mdvsvm.profile import Profile
 from mdvsvm.viewing._sources import Source
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
-
-
-class Condition(NamedTuple):
-    name: str
-    profile: Profile
-    encoder_options: Options = ()
-    jnd_filter: str | None = None  # the model whose pre-filter the frames go through
 
 
 class Level(NamedTuple):
@@ -50,19 +44,10 @@ class _WithMap(Profile):
 
 def condition_of(name: StrPath, encoder: Encoder, settings: EncoderSettings) -> Condition:
     """From what `--profile` takes."""
-    rivals = encoder.rivals(settings.preset)
-    filters = {f"jnd-filter-{model}": model for model in JND_MODELS}
-    if (text := str(name)) in filters:
-        return Condition(text, Profile(), jnd_filter=filters[text])
-    if rival := rivals.get(text):
-        if rival.needs_crf and settings.qp is not None:
-            raise MdvsvmError(f"{text} needs the encoder's own rate control: use --crf")
-        return Condition(text, fitted(Profile(text, lists=rival.lists), encoder), rival.options)
-    try:
-        profile = load_profile(name)
-    except UnknownProfileError as error:
-        raise MdvsvmError(f"{error}, nor a baseline ({', '.join([*rivals, *filters])})") from None
-    return Condition(profile.name or "profile", fitted(profile, encoder))
+    found = named_condition(name, encoder.rivals(settings.preset))
+    if found.baseline.needs_crf and settings.qp is not None:
+        raise MdvsvmError(f"{name} needs the encoder's own rate control: use --crf")
+    return found._replace(profile=fitted(found.profile, encoder))
 
 
 @dataclass(frozen=True)
@@ -88,11 +73,12 @@ class Coder:
             self.settings,
             qp=int(level.value) if is_qp else None,
             crf=None if is_qp else level.value,
-            encoder_options=(*self.settings.encoder_options, *condition.encoder_options),
+            encoder_options=(*self.settings.encoder_options, *condition.baseline.options),
         )
         with source.open() as clip:
             is_intra = settings.is_intra_only
             clip, profile = with_its_lists(clip, self.model, condition.profile, is_intra)
+            settings = with_profile_options(settings, profile, self.encoder)
             profile = _WithMap(**vars(profile)) if level.raised_share else profile
             coded = coded_format(clip.format, self.encoder, settings.bit_depth)
             task = Task(coded, settings, profile, clip.frame_count, self.threads, self.model)

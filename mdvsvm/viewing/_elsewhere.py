@@ -36,7 +36,7 @@ def matching_files(place: Path, sources: Sequence[Source]) -> list[Path]:
 def coded_bytes(path: Path, source: Source) -> int | None:
     """Of the video alone. None where that says nothing of what is shown."""
     with open_clip(path, source.options) as clip, open_clip(source.path, source.options) as whole:
-        is_cut = source.cut_format(whole.format) != whole.format or source.options.frames
+        is_cut = source.cuts(whole.format) or source.options.frames
         if is_cut or clip.playback.is_raw or path.suffix.lower() in _DECODED_SUFFIXES:
             return None
     if path.suffix.lower() in _CODED_PICTURE_SUFFIXES:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
 
+from mdvsvm.encoding import Condition
 from mdvsvm.errors import MdvsvmError
-from mdvsvm.viewing._conditions import Coder, Condition, Level
+from mdvsvm.viewing._conditions import Coder, Level
 from mdvsvm.viewing._sources import Source
 
 _MOST_STEPS = 10

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from mdvsvm._base import StrPath, atomic_folder, check_frame_size, scratch_folder, track
-from mdvsvm.encoding import Codec, Encoder, EncoderSettings, check_abilities
+from mdvsvm.encoding import Codec, Condition, Encoder, EncoderSettings, check_abilities
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.media import (
     Clip,
@@ -26,7 +26,7 @@ from mdvsvm.media import (
 from mdvsvm.metrics import METRICS, Scorer
 from mdvsvm.model import Model, load_model
 from mdvsvm.viewing._ballots import vote_files
-from mdvsvm.viewing._conditions import Coder, Condition, Level, condition_of
+from mdvsvm.viewing._conditions import Coder, Level, condition_of
 from mdvsvm.viewing._elsewhere import coded_bytes, matching_files, open_encode
 from mdvsvm.viewing._equal_size import Streams, equal_levels
 from mdvsvm.viewing._plan import plan_orders

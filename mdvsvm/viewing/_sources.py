@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from mdvsvm.media import (
-    CHROMA_STEPS,
     Clip,
     Frame,
     ReadOptions,
     VideoFormat,
+    centre_crop,
+    cropped_clip,
+    cropped_format,
     open_clip,
     rgb_of,
-    with_planes,
 )
 
 
@@ -29,31 +30,15 @@ class Source:
     @contextmanager
     def open(self) -> Iterator[Clip]:
         with open_clip(self.path, self.options) as clip:
-            frames = (self.cut(frame, clip.format, clip.format) for frame in clip)
-            part = self.cut_format(clip.format)
-            yield (
-                clip
-                if part == clip.format
-                else replace(clip, format=part, frames=frames, origin=None)
-            )
+            yield cropped_clip(clip, self.crop) if self.crop and self.cuts(clip.format) else clip
 
-    def cut_format(self, whole: VideoFormat) -> VideoFormat:
-        width, height = self.crop or (whole.width, whole.height)
-        return replace(whole, width=min(width, whole.width), height=min(height, whole.height))
+    def cuts(self, whole: VideoFormat) -> bool:
+        return self.crop is not None and cropped_format(whole, self.crop) != whole
 
     def cut(self, frame: Frame, layout: VideoFormat, whole: VideoFormat) -> Frame:
         """From a frame of `layout`, which may be the source's `whole` with padding."""
-        part = self.cut_format(whole)
-        left, top = (whole.width - part.width) // 4 * 2, (whole.height - part.height) // 4 * 2
-        steps = [(1, 1), *[CHROMA_STEPS.get(layout.chroma, (1, 1))] * 2]
-        shapes = replace(part, chroma=layout.chroma).plane_shapes
-        planes = [
-            np.ascontiguousarray(plane[top // down :, left // across :][:rows, :columns])
-            for plane, (across, down), (rows, columns) in zip(
-                frame.planes, steps, shapes, strict=False
-            )
-        ]
-        return with_planes(frame, planes, top, left)
+        size = self.crop or (whole.width, whole.height)
+        return centre_crop(frame, replace(whole, chroma=layout.chroma), size)
 
 
 def write_pixels(path: Path, video: VideoFormat, frames: Iterable[Frame]) -> int:

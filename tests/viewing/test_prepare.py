@@ -59,6 +59,21 @@ def test_whole_qps_reach_one_size_by_the_map_or_say_that_they_cannot(inputs, tmp
     assert not (tmp_path / "u").exists()
 
 
+def test_a_profile_is_shown_with_its_encoder_options(inputs, tmp_path):
+    (profile := tmp_path / "sharp.json").write_text(
+        json.dumps({"format_version": 2, "encoder_options": {"x265": "no-deblock=1"}})
+    )
+    picture, settings = inputs / "cup.png", EncoderSettings(qp=37)
+    made([picture], tmp_path / "t", settings, profiles=[profile], equal="qp")
+    encode(picture, tmp_path / "own.hevc", settings, profile=profile, threads=1)
+    own, anchor, shown = (
+        decoded_rgb(tmp_path / name, is_full_range=True)
+        for name in ("own.hevc", "t/streams/1-1.hevc", "t/streams/1-2.hevc")
+    )
+    assert np.array_equal(shown, own)
+    assert not np.array_equal(shown, anchor)
+
+
 def test_equal_qp_gives_what_encode_gives_and_a_new_test_replaces_the_old(inputs, tmp_path):
     clip, settings = inputs / "pan.y4m", EncoderSettings(qp=30)
     profiles = ["paper", "x264", "jnd-filter-namm"]
