@@ -4,6 +4,7 @@ Pages link to files as they lie in the repository. The site gets a copy of each 
 that a page links to, and a page's `<!-- generated: NAME -->` is replaced by that reference.
 """
 
+import logging
 import pkgutil
 import posixpath
 import re
@@ -23,6 +24,7 @@ from mdvsvm.cli._main import app
 
 ROOT = Path(__file__).resolve().parents[2]
 _LINK = re.compile(r"(?<=\]\()(?!https?:)[^)#\s]+")
+_OTHER_HOST = re.compile(r'(?:src=|<link[^>]*href=)"((?:https?:)?//[^"]*)')
 _MARKER = re.compile(r"<!-- generated: (\w+) -->")
 
 
@@ -66,6 +68,11 @@ def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
 
     linked = _LINK.sub(relink, markdown)
     return _MARKER.sub(lambda marker: "\n".join(_REFERENCES[marker[1]]()), linked)
+
+
+def on_post_page(output: str, page: Page, **_: Any) -> None:
+    for address in _OTHER_HOST.findall(output):
+        logging.getLogger("mkdocs").warning(f"{page.url} loads {address} from another host")
 
 
 def _cell(text: str) -> str:

@@ -46,7 +46,7 @@ def _print_scores(scores: dict[str, Any]) -> None:
     sizes = {f"{n}x{n}": each for n, each in scores["sizes"].items() if each["blocks"]}
     sizes["All"] = scores
     opt.print_table(
-        ["Size", "Accuracy", "Blocks", "Ties left out", "On agreed", "Agreed edges found"],
+        ["Size", "Accuracy", "Blocks", "Ties left out", "On agreed", "Edge recall on agreed"],
         [
             [
                 name,
@@ -61,7 +61,7 @@ def _print_scores(scores: dict[str, Any]) -> None:
     )
     print()
     opt.print_table(
-        ["Size", "Labelled", *(f"Called {label}" for label in scores["classes"])],
+        ["Size", "Labelled", *(f"Predicted {label}" for label in scores["classes"])],
         [
             [name, label, *counts]
             for name, each in sizes.items()

@@ -12,7 +12,7 @@ def score_table(info: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
         "Size",
         "Accuracy",
         "95 % interval",
-        "Edges found",
+        "Edge recall",
         "On unseen",
         "Blocks",
         "Ties left out",
@@ -44,7 +44,9 @@ def provenance(info: dict[str, Any]) -> str:
     lead = "Model-labelled data" if set(labellers.values()) == {"model"} else "Labelled"
     sentences = [f"{lead} from {info['dataset']['sources']} sources, by {names}."]
     if count := info["dataset"]["sources_set_aside"]:
-        sentences.append(f"Another {count} are set aside, and were neither trained on nor scored.")
+        sentences.append(
+            f"{count} more picture(s) are set aside, and neither trained on nor scored."
+        )
     if count := sum(scores["unsure_blocks"] for scores in info["sizes"].values()):
         sentences.append(f"{count} blocks drawn as unsure were trained on, but not scored.")
     return " ".join(sentences)
