@@ -42,10 +42,10 @@ _ROWS = (
 )
 # The other columns of results and of users' tables, which no plug-in may be named after.
 _TAKEN_NAMES = """
-    bitrate_kbps class clip command encoder encoder_seconds frames goal gop kbps key mean model
-    model_sha256 profile psnr_edge psnr_hvs psnr_plain psnr_texture psnr_yuv qp quality rate
-    rate_control recipe slice_bytes slice_size ssim_all stream_bytes stream_size total_seconds
-    version
+    bitrate_kbps class clip command encoder encoder_seconds frames goal gop kbps key mean
+    model model_sha256 profile psnr_edge psnr_hvs psnr_plain psnr_texture psnr_yuv qp
+    quality rate rate_control recipe slice_bytes slice_size ssim_all stream_bytes
+    stream_size total_seconds version
 """.split()  # noqa: SIM905
 _PLUGINS = Plugins(
     "metric", {*_TAKEN_NAMES, *(name for row in _ROWS for name in (row.key, *row.spellings))}
