@@ -21,16 +21,26 @@ _LOG_NAME = "scores"
 _TIME_BASE = Fraction(1, 25)  # time stamps only pair the frames
 
 
+def _free(graphs: list[av.filter.Graph]) -> None:
+    """PyAV's graph and its filters are a cycle. Cutting it spares a collection, which takes longer
+    than scoring a picture, and does nothing while another thread is collecting."""
+    graph = weakref.ref(graphs[0])
+    for filters in gc.get_referents(graphs[0]):
+        if isinstance(filters, dict | list):
+            filters.clear()
+    graphs.clear()
+    if graph() is not None:
+        gc.collect()
+
+
 def _close(
     graphs: list[av.filter.Graph],
     inputs: list[FilterContext],
     folder: tempfile.TemporaryDirectory[str],
 ) -> str | None:
     """The log, unless the disk has filled up: a filter then cuts it short without a word."""
-    # A filter ends its log only when the graph is freed, and PyAV's graph is a cycle.
-    graphs.clear()
     inputs.clear()
-    gc.collect()
+    _free(graphs)  # only then does a filter end its log
     with folder:
         log = Path(folder.name) / _LOG_NAME
         if is_full(log):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import dctn
 
 from mdvsvm import _core
 from mdvsvm._base import path_code
@@ -83,6 +82,8 @@ def _errors(reference: Plane, distorted: Plane, bit_depth: int) -> Losses:
 
 
 def _list_weighted(errors: Losses, list_rows: Sequence[Sequence[int]]) -> NDArray[np.float64]:
+    from scipy.fft import dctn  # which would double the time that a worker takes to start
+
     rows, columns = (-(-side // 8) for side in errors.shape)
     blocks = pad_plane(errors, 8 * rows, 8 * columns).reshape(rows, 8, columns, 8).swapaxes(1, 2)
     squares = dctn(blocks, axes=(2, 3), norm="ortho") ** 2
