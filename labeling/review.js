@@ -27,6 +27,10 @@ export class ReviewView {
   #linked = new URLSearchParams(location.search).get("block"); // it comes first, once
   #steps; // of MDV's directions
   #areCountsStale = false;
+  // Replies may be older than a key, or than each other.
+  #changeCount = 0;
+  #askCount = 0;
+  #countsFrom = 0;
 
   keys = {
     x: () => this.#clear(),
@@ -123,7 +127,7 @@ export class ReviewView {
 
   #record(block, label) {
     const change = { block: block.id, label, previous: block.label, role: "decision" };
-    Object.assign(block, { label, decidedBy: this.#labeller });
+    Object.assign(block, { label, decidedBy: this.#labeller, lastChange: ++this.#changeCount });
     this.#areCountsStale = true;
     this.#outbox.add([change]);
   }
@@ -142,10 +146,11 @@ export class ReviewView {
     this.#goTo(blocks.indexOf(block) + advance);
   }
 
-  #adopt(card) {
+  #adopt(card, changesSent) {
     const isUnsaved = this.#outbox.pending.some(({ change }) => change.block === card.id);
     const known = this.#known.get(card.id);
-    const block = known && isUnsaved ? known : Object.assign(known ?? {}, card);
+    const isNewer = known && (isUnsaved || known.lastChange > changesSent);
+    const block = isNewer ? known : Object.assign(known ?? {}, card);
     this.#known.set(block.id, block);
     return block;
   }
@@ -162,11 +167,13 @@ export class ReviewView {
     list.isLoading = true;
     try {
       await this.#outbox.send(); // or the list would lack the last labels
+      const changesSent = this.#changeCount;
       const reply = await this.#ask(list.next, this.#linked ?? "");
       if (this.#linked && !reply.linked) notice("The linked block is not in this data set", true);
       this.#linked = null;
       setAddress("block", null);
-      const blocks = [reply.linked ?? [], reply.blocks].flat().map((card) => this.#adopt(card));
+      const cards = [reply.linked ?? [], reply.blocks].flat();
+      const blocks = cards.map((card) => this.#adopt(card, changesSent));
       list.blocks = [...new Set([...list.blocks, ...blocks])];
       list.total ??= reply.counts[list.name];
       list.next = reply.next;
@@ -180,7 +187,10 @@ export class ReviewView {
   }
 
   async #ask(start, block = "") {
+    const turn = ++this.#askCount;
     const reply = await call("review", { list: this.#list.name, start, block });
+    if (turn < this.#countsFrom) return reply;
+    this.#countsFrom = turn;
     for (const [name, number] of Object.entries(reply.counts)) {
       document.querySelector(`[data-list=${name}] b`).textContent = count(number);
     }

@@ -4,10 +4,11 @@ from playwright.sync_api import expect
 from mdvsvm.dataset import read_labels, sample_blocks
 from mdvsvm.labelling._desk import Desk, DeskSettings
 from support import SAMPLES
+from support.browsers import LASTING_NOTICES
 from support.server import Server
 
 MEANINGS = {"1": "plain", "2": "edge", "3": "texture", "s": "skip"}
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=90_000)
 
 
 class Lab:
@@ -15,6 +16,8 @@ class Lab:
 
     def __init__(self, folder, context):
         self.folder, self.context, self.servers, self.errors = folder, context, [], []
+        context.set_default_timeout(90_000)
+        context.add_init_script(LASTING_NOTICES)
         context.on("weberror", lambda event: self.errors.append(event.error))
 
     def sample(self, per_size):

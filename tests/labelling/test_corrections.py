@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from mdvsvm.dataset import Change, Journal, open_dataset, read_labels
+from support.browsers import wait_until
 
 
 def test_names_corrections_and_the_way_on_to_training(lab):
@@ -42,6 +43,7 @@ def test_names_corrections_and_the_way_on_to_training(lab):
     page.keyboard.type("1")
     expect(message).not_to_contain_text("mdvsvm train")
     server = lab.serve()
+    expect(message).to_contain_text("mdvsvm train")
     command = shlex.split(message.locator("code").text_content())
     assert command[:5] == ["mdvsvm", "train", str(lab.folder), "-o", f"{lab.folder}-model"]
 
@@ -91,6 +93,29 @@ def test_the_first_answer_stands_and_review_can_be_undone(lab, waits_for_the_ref
     second.keyboard.type("z")
     expect(second.locator("#opinions")).to_contain_text("Decided by atexture")
     expect_decisions(second, {linked: "texture"})
+
+
+def test_a_list_that_comes_late_does_not_bring_back_an_undone_decision(lab):
+    lab.sample(2)
+    lab.serve()
+    page = lab.open(f"?labeller=a&view=review&block={lab.order[0]}")
+    expect(page.locator("#review-viewer")).to_have_attribute("data-block", lab.order[0])
+    page.keyboard.type("3")
+    expect(page.locator("[data-list=decided]")).to_have_text("Decided 1")
+
+    held = []
+    page.route("**/api/review", lambda route: held.append((route, route.fetch())), times=1)
+    page.locator("[data-list=decided]").click()
+    wait_until(lambda: page.evaluate("true") and held)  # a call lets Playwright run the route
+    page.keyboard.type("z")
+    expect(page.locator("[data-list=decided]")).to_have_text("Decided 0")
+    [(route, stale_reply)] = held
+    route.fulfill(response=stale_reply)
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#no-case")).to_have_text("That was the last one.")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator("#opinions")).to_contain_text("Decisionnone yet")
+    expect(page.locator("[data-list=decided]")).to_have_text("Decided 0")
 
 
 def test_the_grid_selects_as_a_file_manager_and_fits_its_window(lab):

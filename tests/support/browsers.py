@@ -34,6 +34,11 @@ FIREFOX_PREFERENCES = {
     "services.settings.server": "data:,#remote-settings-dummy/v1",
     "dom.ipc.processPrelaunch.enabled": False,
 }
+# A notice fades after some seconds, which a busy machine may take to look at it.
+LASTING_NOTICES = """{
+  const timeout = setTimeout;
+  window.setTimeout = (work, ...rest) => (work.name === "show" ? 0 : timeout(work, ...rest));
+}"""
 _WEBDRIVER_KEYS = {"Enter": "\ue006", "ArrowUp": "\ue013", "ArrowDown": "\ue015"}
 
 
