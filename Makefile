@@ -13,8 +13,9 @@ CORE_SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f; find mdv
 demo: install
 	$(BIN)/mdvsvm demo -o demo
 
+# Three workers keep two processors busy, since tests also wait for browsers and the disk.
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .

@@ -86,6 +86,7 @@ def test_the_second_releases_profile_and_template():
     ("changes", "gop", "psnr_percent"),
     [({}, "ai", 9.39), ({"encoder": "x264", "crf": True}, "ld", 22.53)],
 )
+@pytest.mark.filterwarnings("ignore:.*an earlier release computed ssimulacra2 otherwise")
 def test_the_second_releases_results_are_found_again(
     tmp_path, monkeypatch, changes, gop, psnr_percent
 ):

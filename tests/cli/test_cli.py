@@ -9,7 +9,7 @@ import pytest
 import typer
 
 from mdvsvm.cli._main import app
-from support import COMMAND, ROOT, SAMPLES, moving_frames, run, write_y4m
+from support import COMMAND, ROOT, SAMPLES, moving_frames, run, without_progress, write_y4m
 from support.experiments import wait_until
 
 TOP = typer.main.get_command(app)
@@ -74,7 +74,7 @@ def test_help_loads_nothing_heavy():
     ],
 )
 def test_a_mistake_gets_one_line_and_leaves_nothing(tmp_path, arguments, message):
-    [line] = run(*arguments, expect=1, cwd=tmp_path).stderr.splitlines()
+    [line] = without_progress(run(*arguments, expect=1, cwd=tmp_path).stderr)
     assert line.startswith("mdvsvm: error: ")
     assert message in line
     assert not any(tmp_path.iterdir())

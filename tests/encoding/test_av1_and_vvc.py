@@ -18,7 +18,7 @@ from mdvsvm.encoding import CODECS, EncoderSettings, encode
 from mdvsvm.encoding._backends._template import load_template
 from mdvsvm.experiments import Setup, evaluate, load_results
 from mdvsvm.metrics import compare
-from support import SAMPLES, moving_frames, run, write_y4m
+from support import SAMPLES, moving_frames, run, without_progress, write_y4m
 from support.experiments import make_clips
 from support.films import SAMPLE_RATE, add_film, mux_film, mux_tone, write_film
 
@@ -131,6 +131,8 @@ def test_av1_keeps_sound_and_ivf_names_its_loss(tmp_path):
     ("width", "height", "tag", "gop"),
     [(17, 9, "420", "ra"), (67, 45, "mono", "ai"), (67, 45, "422", "ld"), (67, 45, "444", "ra")],
 )
+@pytest.mark.filterwarnings("ignore:AV1 cannot hold|svtav1 codes only|chroma is not scored")
+@pytest.mark.filterwarnings("ignore:svtav1 says. Restoration Filtering is unsupported")
 def test_any_size_and_layout_becomes_av1(tmp_path, width, height, tag, gop):
     frames = moving_frames(width, height, 2)
     for planes in frames:
@@ -148,7 +150,7 @@ def test_any_size_and_layout_becomes_av1(tmp_path, width, height, tag, gop):
 def test_svtav1_encodes_without_masks_by_default_and_refuses_them_by_name(tmp_path):
     command = ["encode", SAMPLES / "camera.png", "--crf", 40, "--encoder", "svtav1"]
     piped = run(*command, "-o", "-", text=False)
-    assert (piped.stdout[:4], piped.stderr.count(b"\n")) == (b"DKIF", 2)
+    assert (piped.stdout[:4], len(without_progress(piped.stderr.decode()))) == (b"DKIF", 2)
     assert b"svtav1 cannot take tuned, so it encodes without masking" in piped.stderr
     refused = run(*command, "-o", tmp_path / "a.mp4", "--profile", "tuned", expect=1)
     assert "svtav1 takes no QP map, which tuned needs" in refused.stderr
@@ -166,6 +168,7 @@ def test_av1s_bytes_leave_out_ivf_and_its_slices_leave_out_headers(tmp_path):
     assert av1.slice_bytes(tmp_path / "a.ivf") == len(bare) - 5 * 2 - (2 + bare[3])
 
 
+@pytest.mark.filterwarnings("ignore:svtav1 says. Tune MS_SSIM overrides")
 def test_evaluate_compares_svtav1s_own_tools_at_av1s_qps(tmp_path):
     clips, setup = make_clips(tmp_path, 1, frames=3), Setup(encoder="svtav1", crf=True, preset="8")
     summary = evaluate(clips, tmp_path / "out", setup=setup).summary
@@ -183,6 +186,7 @@ def test_evaluate_compares_svtav1s_own_tools_at_av1s_qps(tmp_path):
     assert row.ssim == compare(clips[0], tmp_path / "a.obu", vmaf=False)["ssim"]
 
 
+@pytest.mark.filterwarnings("ignore:svtav1 says. Non-RTC M10")
 def test_the_rivals_that_svtav1_refuses_under_a_bit_rate_are_left_out(tmp_path):
     setup = Setup(encoder="svtav1", bitrates_kbps=(50, 100, 200, 400), preset="10")
     summary = evaluate(make_clips(tmp_path, 1), tmp_path / "out", setup=setup).summary
@@ -240,6 +244,7 @@ def test_a_template_measures_a_vvc_program(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [".mp4", ".mkv", ".266"])
+@pytest.mark.filterwarnings("ignore:the frame rates differ.*a.266")
 def test_encode_writes_vvc(tmp_path, suffix):
     source = write_y4m(tmp_path / "in.y4m", moving_frames(64, 64, 5), "F25:1")
     template, output = template_in(tmp_path, VVC_TEMPLATE, VVC_PROGRAM), tmp_path / f"a{suffix}"

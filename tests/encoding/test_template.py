@@ -78,10 +78,10 @@ def test_a_template_gives_the_built_in_result_and_a_changed_encoder_is_run_again
 
 
 def test_failures_are_retried_then_reported_and_never_scored(tmp_path, template):
-    for name in ("crash-once-at-22", "hang-once-at-27", "crash-at-32"):
+    for name in ("crash-once-at-22", "crash-at-32"):
         (tmp_path / name).touch()
     command = ["evaluate", *make_clips(tmp_path, 1), "-o", tmp_path / "out", "--profile", "paper"]
-    command += ["--encoder", template, "--timeout", 12, "--json"]
+    command += ["--encoder", template, "--json"]
     summary = json.loads(run(*command, expect=1).stdout)
     [failure] = summary["failures"]
     assert re.search("paper, ra, QP 32 failed 3 times: .* out of luck", failure)
@@ -89,7 +89,13 @@ def test_failures_are_retried_then_reported_and_never_scored(tmp_path, template)
     assert encodes_at_usual_qps(tmp_path / "out") == stored_encodes(tmp_path / "out") == 7
     assert not list(tmp_path.glob("*-once-*"))
 
-    (tmp_path / "crash-at-32").unlink()
+    # Only the encode that hangs is left, so no other can be late on a busy machine.
+    (tmp_path / "crash-at-32").rename(tmp_path / "hang-at-32")
+    [failure] = json.loads(run(*command, "--timeout", 1, expect=1).stdout)["failures"]
+    assert re.search("QP 32 failed 3 times: .* did not end within 1 s", failure)
+    assert stored_encodes(tmp_path / "out") == 7
+
+    (tmp_path / "hang-at-32").unlink()
     assert json.loads(run(*command).stdout)["encodes_run"] == stored_encodes(tmp_path / "out") - 7
     assert encodes_at_usual_qps(tmp_path / "out") == 8
 

@@ -103,6 +103,7 @@ def test_every_rival_is_an_encode_of_its_own_and_the_masks_gain(tmp_path):
     assert load_results(tmp_path / "out")["encoder"].str.match(r"x264 core \d+").all()
 
 
+@pytest.mark.filterwarnings("ignore:the earlier .* is kept as")
 def test_sweep_and_tune_run_on_it(tmp_path):
     clips = make_clips(tmp_path, 2, frames=1)
     swept = run("sweep", *clips, "-o", tmp_path / "a", *SMALL_GRID, "--encoder", "x264", "--json")

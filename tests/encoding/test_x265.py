@@ -63,6 +63,7 @@ FAULTY_LISTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTY_LISTS)
+@pytest.mark.filterwarnings("ignore:.*the stream does not decode")
 def test_lists_that_trip_x265_are_repaired(tmp_path, monkeypatch, fault):
     recipe = ListRecipe(shapes={ListKey(*key, "luma"): s for key, s in FAULTY_LISTS[fault].items()})
     profile = replace(load_profile("none"), lists=recipe)

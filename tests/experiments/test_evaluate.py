@@ -79,7 +79,7 @@ def test_only_what_has_changed_is_encoded_again(tmp_path, trained):
     )
     save_profile(replace(load_profile("paper"), description="the same"), tmp_path / "same.json")
     assert encodes(profile=tmp_path / "same.json") == 0
-    assert encodes(model=trained("gaussian", "ovr", "paper")) == 4
+    assert encodes(model=trained("linear", "ovr", "paper")) == 4
     assert encodes(x265_options=(("sao", "1"),)) == 8
     clip.write_bytes(clip.read_bytes()[:-1] + b"\0")
     assert encodes() == 8

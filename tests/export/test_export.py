@@ -1,4 +1,4 @@
-"""What `mdvsvm export` writes and refuses. test_kit.py builds it."""
+"""What `mdvsvm export` writes and refuses. tests/cpp/kit builds it."""
 
 import json
 import shutil

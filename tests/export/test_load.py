@@ -1,4 +1,4 @@
-"""What `mdvsvm export --load` writes and refuses. tests/cpp/test_kit.py has C++ read it."""
+"""What `mdvsvm export --load` writes and refuses. tests/cpp/kit has C++ read it."""
 
 import hashlib
 import re

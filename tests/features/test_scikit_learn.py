@@ -29,6 +29,7 @@ def test_the_transformer_passes_every_check_but_those_declared():
     assert failures_of(mdvsvm.MdvFeatures()) == set(INAPPLICABLE_CHECKS)
 
 
+@pytest.mark.filterwarnings("ignore:invalid value encountered in remainder")
 def test_given_blocks_it_passes_those_too():
     for_want_of_blocks = {
         name for name, cause in INAPPLICABLE_CHECKS.items() if "blocks of" in cause

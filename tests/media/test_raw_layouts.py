@@ -7,7 +7,7 @@ import pytest
 from mdvsvm.errors import MdvsvmError, MdvsvmWarning
 from mdvsvm.media import ReadOptions, find_inputs
 from mdvsvm.media._raw_names import describe_raw
-from support import moving_frames, run, write_y4m
+from support import moving_frames, run, without_progress, write_y4m
 from support.films import av_frame, read
 
 NTSC = Fraction(30000, 1001)
@@ -150,4 +150,4 @@ def test_options_for_raw_input_are_named_where_no_input_is_raw(tmp_path):
     assert "--bit-depth sets" in run("metrics", clip, clip, *options).stderr
     encoding = ("encode", clip, "-o", tmp_path / "a.hevc", "--crf", 30, *options[1:])
     assert "stays yuv420p" in run(*encoding).stderr
-    assert not run("metrics", clip, raw, *options).stderr
+    assert not without_progress(run("metrics", clip, raw, *options).stderr)

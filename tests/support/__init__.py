@@ -1,11 +1,14 @@
 """Inputs for the tests, made without the product's own writers."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
+
+from support import warm
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "data" / "samples"
@@ -43,10 +46,23 @@ def write_y4m(path, frames, tags="F30:1 C420jpeg", frame_line=b"FRAME\n"):
     return path
 
 
-def run(*arguments, expect=0, **options):
-    """Run the command line. Whatever happens, the user must not see a traceback."""
+def run(*arguments, expect=0, cold=False, **options):
+    """Run the command line. Whatever happens, the user must not see a traceback.
+
+    A `cold` run starts a new Python, with its own seed for hashes and no library loaded.
+    """
     options.setdefault("text", True)
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, **options)
+    arguments = list(map(str, arguments))
+    if not cold and set(options) <= {"cwd", "text"} and warm.is_possible():
+        done = warm.run(arguments, **options)
+    else:
+        done = subprocess.run([*COMMAND, *arguments], capture_output=True, **options)
     assert "Traceback" not in str(done.stderr), done.stderr
     assert done.returncode == expect, done.stderr
     return done
+
+
+def without_progress(stderr):
+    """Its lines, but for those that a command adds when the machine is slow."""
+    progress = re.compile(r"[A-Z][^:]*: \d+(/\d+)?(, about .* left)?")
+    return [line for line in stderr.splitlines() if not progress.fullmatch(line)]

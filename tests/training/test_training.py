@@ -82,9 +82,8 @@ def test_a_hopeless_fit_stops_by_itself(rows_and_classes):
 def test_training_is_repeatable_on_any_number_of_processors(tmp_path, small_dataset):
     for jobs in (1, 2):
         options = ("--features", "structure", "--trials", 6, "--jobs", jobs)
-        assert (
-            "sample" not in run("train", small_dataset, "-o", tmp_path / str(jobs), *options).stderr
-        )
+        done = run("train", small_dataset, "-o", tmp_path / str(jobs), *options, cold=jobs == 2)
+        assert "sample" not in done.stderr
     first, second = ({p.name: p.read_bytes() for p in (tmp_path / n).iterdir()} for n in "12")
     assert {"model.json", "block8.onnx", "study.jsonl"} < set(first)
     assert [name for name in first if first[name] != second[name]] == []

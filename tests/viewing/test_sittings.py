@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from mdvsvm.viewing import load_votes
-from support.browsers import ChromiumTab, firefox_tab, wait_until
+from support.browsers import LASTING_NOTICES, ChromiumTab, firefox_tab, wait_until
 from support.server import Server
 from support.viewing import decoded_rgb
 
@@ -191,6 +191,7 @@ def test_late_frames_a_second_tab_and_a_small_window(prepared, serve, browser, c
     folder = prepared("pairs")
     link = serve(folder).link.replace("#", "?observer=x#")
     pages = [cleanup.enter_context(browser.new_context()).new_page() for _ in range(2)]
+    pages[1].add_init_script(LASTING_NOTICES)
     first, second = (Observer(ChromiumTab(page), folder) for page in pages)
     for each in (first, second):
         each.tab.open(link)
@@ -200,9 +201,9 @@ def test_late_frames_a_second_tab_and_a_small_window(prepared, serve, browser, c
         first.tab.press("c")
         wait_until(lambda verdict=verdict: verdict in first.text("machine"))
 
-    first.tab.press("Enter")
     clip, later_clip, *_ = first.trials.index[first.trials["clip"] == "pan.y4m"]
     first.tab.evaluate("clock.jump = 100")
+    first.tab.press("Enter")
     for number in range(1, later_clip + 1):
         if number in (clip, later_clip):
             first.wait_for("late", number)
