@@ -56,6 +56,8 @@ def test_each_trials_figure_follows_from_the_encodes_that_it_names(searching, me
     assert best.user_attrs[f"ai/{key}"] == summary["searched"]["found"][f"ai/{key}"]
     held_out = summary["bd_rate_percent"]["ai"]["average"]
     assert summary["improved"] == (held_out["found"][key] < held_out["start"][key])
+    first = min(held_out, key=lambda name: held_out[name][key])
+    assert f"{first} ★" in (out / "report.html").read_text()
     # No table can predict XPSNR, so the trials vary the offsets' terms.
     assert set(results.qp[results.key.isin(searched.key)]) == set(Setup.qps)
     assert len({trial.params["offsets/activity"] for trial in study.trials}) >= 3

@@ -220,6 +220,12 @@ def test_the_manuals_spaces_are_taken(tmp_path, clips):
         assert tune(clips, tmp_path, dry_run=True, **search).encodes > 0
 
 
+def test_an_empty_file_is_said_to_be_empty(tmp_path):
+    (tmp_path / "space.toml").touch()
+    with pytest.warns(match="space.toml is empty"):
+        read_space(tmp_path / "space.toml")
+
+
 def test_options_are_refused_for_an_encoder_whose_options_no_profile_carries():
     with pytest.raises(MdvsvmError, match="only for x264, x265, svtav1, not for hm"):
         read_space({"encoder_options": {"RDOQ": 1}}).space(dimensions(), Profile(), "hm")

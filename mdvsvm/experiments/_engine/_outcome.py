@@ -93,7 +93,7 @@ def setting_text(setting: dict[str, Any]) -> str:
     return f"{', '.join(encoder)}; {', '.join(levels)}; rate is {RATES[setting['rate']]}"
 
 
-def start_report(title: str, outcome: Outcome) -> Report:
+def start_report(title: str, outcome: Outcome, starred: str = MEAN) -> Report:
     summary, report = outcome.summary, Report(title)
     setting = summary | {"levels": summary["bitrates_kbps"] or summary["qps"]}
     anchor = "no masking" if summary["anchor"] == ANCHOR.name else summary["anchor"]
@@ -104,7 +104,7 @@ def start_report(title: str, outcome: Outcome) -> Report:
     )
     report.paragraph(
         f"{ABBREVIATIONS} Intervals are Student's, with the inputs as the sample, and need three "
-        "or more. A star marks the profile with the best mean."
+        f"or more. A star marks the profile with the best {metric_title(starred)}."
     )
     if summary["failures"]:
         report.heading("Failed encodes")
@@ -113,8 +113,8 @@ def start_report(title: str, outcome: Outcome) -> Report:
     return report
 
 
-def add_summary(report: Report, comparison: Comparison) -> None:
-    (header, rows), means = comparison.summary_table(), comparison.averages[MEAN].to_numpy()
+def add_summary(report: Report, comparison: Comparison, starred: str = MEAN) -> None:
+    (header, rows), means = comparison.summary_table(), comparison.averages[starred].to_numpy()
     best = int(np.nanargmin(means)) if np.isfinite(means).sum() > 1 else None
     if best is not None:
         rows[best][0] += " ★"

@@ -16,13 +16,14 @@ from mdvsvm.profile import TERMS, Profile, SliceSettings
 def write_tune_report(
     outcome: Outcome, search: Search, profile: Profile, study: optuna.Study
 ) -> None:
-    summary, report = outcome.summary, start_report("Tuning", outcome)
+    aim = search.objective.goal.key
+    summary, report = outcome.summary, start_report("Tuning", outcome, aim)
     report.heading("On the held-out inputs")
     report.paragraph(summary["verdict"])
-    if search.objective.goal.key == GOAL:
+    if aim == GOAL:
         report.paragraph(f"The goal is {summary['metric']}.")
     for comparison in outcome.comparisons:
-        add_summary(report, comparison)
+        add_summary(report, comparison, aim)
     report.heading("On the searched inputs")
     report.paragraph(f"From {summary['start']}, on {', '.join(summary['inputs'])}.")
     if summary["notes"]:

@@ -10,7 +10,7 @@ from typing import Any
 from mdvsvm._base import StrPath
 from mdvsvm._text import Section, check_format_version, read_toml
 from mdvsvm.encoding import parse_options
-from mdvsvm.errors import MdvsvmError
+from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._tune._dimensions import OPTION, Choice, Dimension, Range, Space, Value
 from mdvsvm.experiments._tune._goal import metric_key
 from mdvsvm.experiments._tune._guards import PSNR_WEIGHT, REFERENCES, Guard, own_guard
@@ -186,6 +186,8 @@ def read_space(space: StrPath | Mapping[str, Any] | None) -> SpaceFile:
         content, source = _plain(space or {}), "the space"
     else:
         content, source = read_toml(space), str(space)
+        if not content:
+            warn(f"{source} is empty, so the search is the usual one")
     top = Section(content, _KEYS, source, rename=lambda key: _SYNONYMS.get(key, key))
     check_format_version(top.value("format_version", 1), FORMAT_VERSION, "space", source)
     return SpaceFile(content, source, top)
