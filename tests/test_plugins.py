@@ -101,19 +101,8 @@ def test_the_commands_take_both(tmp_path, site, clips, evaluated):
 
 
 def test_tune_aims_at_the_metric_in_the_encoder(tmp_path, site, clips):
-    search = [
-        "--metric",
-        "close",
-        "--start",
-        "contrast",
-        "--trials",
-        2,
-        "--crop",
-        64,
-        "--frames",
-        1,
-    ]
-    done = run("tune", *clips, "-o", tmp_path, *TOY, *search, "--json", **having(site))
+    search = ["--metric", "close", "--start", "contrast", "--trials", 2, "--crop", 64, "--json"]
+    done = run("tune", *clips, "-o", tmp_path, *TOY, *search, "--frames", 1, **having(site))
     assert "than the start in close" in json.loads(done.stdout)["verdict"]
     rows, trials = load_results(tmp_path).set_index("key"), load_study(tmp_path).trials
     assert len({trial.user_attrs["ai/close"] for trial in trials[:3]}) == 3

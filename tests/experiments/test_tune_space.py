@@ -1,5 +1,6 @@
 """`tune --space`: the user's ranges, constraints and encoder options."""
 
+import json
 import tomllib
 from types import SimpleNamespace
 
@@ -79,7 +80,7 @@ def test_a_space_bounds_the_trials_and_its_options_reach_x265_from_the_found_pro
     assert b" deblock=-2:-1 " in stream.read_bytes()
 
     search = ["--trials", 4, "--crop", 64, "--space", tmp_path / "space.toml", *FAST]
-    assert "0 of them done" not in run("tune", *clips, "-o", out, *search).stderr
+    assert json.loads(run("tune", *clips, "-o", out, *search, "--json").stdout)["encodes_run"] == 0
     (tmp_path / "space.toml").unlink()
     (again,) = experiments.run(out / "repeat-tune.toml")
     assert (again.encodes_run, load_profile(out / "profile.json")) == (0, found)

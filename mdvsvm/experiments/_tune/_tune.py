@@ -66,24 +66,49 @@ def tune(
 
     Parameters
     ----------
-    inputs, holdout : clips, pictures or folders. Without `holdout`, every fourth is set aside.
-    trials : profiles to try, twenty to a generation.
-    gops : as in `evaluate`; each counts alike.
-    metric : whose BD-rate is minimised: a metric's key or "mean"; a weighted sum of BD-rates, as
+    inputs : iterable of str or path
+        Clips, pictures or folders of them.
+    output : str or path
+        The results' folder. The same call resumes in it.
+    trials : int, default=120
+        Profiles to try, twenty to a generation.
+    gops : iterable of str, optional
+        As in `evaluate`. Each counts alike.
+    metric : str, dict or callable, default="mean"
+        Whose BD-rate is minimised: a metric's key or "mean"; a weighted sum of BD-rates, as
         "0.7*vmaf_neg+0.3*ssim" or a dict of weights; or a function from one encode's scores, by
-        key, to a quality that rises with the bit rate. It is first called with made-up scores, to
+        key, to a quality that rises with the bit rate. That is first called with made-up scores, to
         learn which metrics it reads.
-    space : a TOML file of ranges, constraints and encoder options, or a dict of its content.
-    start : a profile, its file or its name; by default "tuned", or the encoder's in-loop profile.
-    crop_side : search on centre crops of so many pixels.
-    step : how far the trials lie from the centre, and how far that may move; at most 4.
-    share : each pair of trials gets only this part of the inputs, a different one each time.
-    use_classes : whether offsets may differ by class.
-    in_loop : give a start that has no in-loop settings some to begin with.
-    by_content : the lists found are not used for screen content, nor for small stills, and
-        all-intra encodes get lists of their own.
-    seed : the same seed gives the same trials, and the same profile.
-    dry_run : only count the encodes, and return an `Estimate`.
+    space : str, path or dict, optional
+        A TOML file of ranges, constraints and encoder options, or its content.
+    start : Profile, str or path, optional
+        A profile, its file or its name. Default: "tuned", or the encoder's own in-loop profile.
+    holdout : iterable of str or path, optional
+        Inputs that only validate. By default every fourth input is set aside.
+    crop_side : int, optional
+        Search on centre crops of so many pixels a side.
+    step : float, default=1.0
+        How far the trials lie from the centre, and how far that may move; at most 4.
+    share : float, default=1.0
+        The fraction of the inputs that each pair of trials gets, a different one each time.
+    use_classes : bool, default=True
+        Whether offsets may differ by class.
+    in_loop : bool, default=False
+        Give a start that has no in-loop settings some to begin with.
+    by_content : bool, default=False
+        The lists found are not used for screen content, nor for small stills, and all-intra
+        encodes get lists of their own.
+    seed : int, default=0
+        The same seed gives the same trials, and the same profile.
+    dry_run : bool, default=False
+        Only count the encodes, and estimate their time.
+    setup : Setup, optional
+        The encoder, the QPs and all else that the encodes have in common.
+
+    Returns
+    -------
+    Outcome or Estimate
+        The second from a dry run.
 
     Examples
     --------
