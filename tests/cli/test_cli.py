@@ -50,10 +50,20 @@ def test_the_manuals_commands_parse(page):
     assert text.startswith("# ")
 
 
-def test_help_loads_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "mdvsvm", "--help"]
+def packages_loaded(*arguments):
+    command = [sys.executable, "-X", "importtime", *arguments]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    loaded = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
+    return set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
+
+
+def test_a_worker_starts_without_the_libraries_that_it_may_never_need():
+    loaded = packages_loaded("-c", "import mdvsvm.experiments._engine._worker")
+    assert "av" in loaded
+    assert not loaded & {"scipy", "sklearn", "pandas", "matplotlib"}
+
+
+def test_help_loads_nothing_heavy():
+    loaded = packages_loaded("-m", "mdvsvm", "--help")
     assert "typer" in loaded
     assert not loaded & {"numpy", "av", "sklearn", "pandas", "matplotlib", "rich", "starlette"}
 

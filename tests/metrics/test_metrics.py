@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 
@@ -155,3 +156,12 @@ def test_vmaf_takes_its_4k_model_for_2160p(width, family):
         direct = FilterPair("libvmaf", video, "log_path", model=model, log_fmt="json")
         direct.push(to_av(pair[1], video), to_av(pair[0], video))
         assert score == json.loads(direct.finish())["pooled_metrics"]["vmaf"]["mean"]
+
+
+def test_a_filter_ends_its_log_without_a_garbage_collection(monkeypatch):
+    """One does nothing while another thread collects."""
+    monkeypatch.setattr(gc, "collect", lambda: 0)
+    luma, *chroma = moving_frames(count=1)[0]
+    meter, frame = VmafMeter(*[VideoFormat(96, 64)] * 2, ["vmaf"]), Frame(luma, tuple(chroma))
+    meter.add(frame, frame)
+    assert meter.finish()["vmaf"] > 95
