@@ -148,7 +148,7 @@ def tune(
         str,
         typer.Option(
             metavar="M",
-            help="Any metric, such as ssimulacra2, or a sum, such as '0.7*vmaf_neg+0.3*ssim'.",
+            help="Any metric, such as vmaf_neg, or a sum, such as '0.7*vmaf_neg+0.3*ssim'.",
         ),
     ] = "mean",
     space: Annotated[
@@ -168,7 +168,9 @@ def tune(
     crop: Annotated[
         int | None, typer.Option(metavar="PIXELS", help="Search on centre crops of this side.")
     ] = None,
-    step: Annotated[float, typer.Option(metavar="X", help="How widely to search at first.")] = 1.0,
+    step: Annotated[
+        float, typer.Option(metavar="X", help="The size of every step of the search.")
+    ] = 1.0,
     share: Annotated[
         float, typer.Option(metavar="X", help="The fraction of the inputs that each trial uses.")
     ] = 1.0,
