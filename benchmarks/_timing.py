@@ -2,7 +2,9 @@
 
 import argparse
 import statistics
+import tempfile
 import time
+from pathlib import Path
 
 from mdvsvm.encoding import EncoderSettings, Task, open_encoder
 from mdvsvm.media import ReadOptions, open_clip
@@ -21,7 +23,8 @@ def clip_from_arguments(description, frames=20, parser=None):
 def x265_encode(video_format, frames, preset):
     """One thread, with x265's own rate control at its default CRF."""
     task = Task(video_format, EncoderSettings(crf=28, preset=preset), threads=1)
-    return list(open_encoder("x265").packets(task, ((frame, None) for frame in frames)))
+    with tempfile.TemporaryDirectory() as folder:
+        open_encoder("x265").encode(task, ((frame, None) for frame in frames), Path(folder, "a"))
 
 
 def milliseconds_by_round(contestants, frame_count, rounds, clock=time.perf_counter):
