@@ -1,58 +1,53 @@
-"""Time and peak memory of the commands at a usual size and at ten times that.
+"""Time, peak memory and scratch space of the commands at a usual size and at ten times that.
 
-Targets: time grows in line with clip length and data set size, and memory not with clip length.
-Also the time that `mdvsvm --help` takes; target 0.3 s.
+Targets: ten times the frames take at most 11 times as long and 1.5 times the memory, and scratch
+space stays under its limit. Also the time that `mdvsvm --help` takes; target 0.3 s.
 """
 
-import os
-import subprocess
-import sys
+import argparse
+import contextlib
+import statistics
 import tempfile
-import time
 from pathlib import Path
 
-import numpy as np
-from PIL import Image
+from _watching import watch, write_pan
 
-SAMPLES = Path(__file__).parents[1] / "data" / "samples"
-WIDTH, HEIGHT, FRAMES, BLOCKS_PER_SIZE = 416, 240, 24, 400
-
-
-def measure(*arguments):
-    """Seconds and peak megabytes of one command."""
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "mdvsvm", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, command
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+FRAMES, BLOCKS_PER_SIZE = 24, 400
+CLIPS, FRAMES_OF_A_SET, SIDE, SCRATCH_LIMIT_MB = 24, 50, 64, 5
 
 
-def write_clip(path, frames):
-    picture = np.asarray(Image.open(SAMPLES / "astronaut.png").convert("L"))
-    with path.open("wb") as stream:
-        stream.write(f"YUV4MPEG2 W{WIDTH} H{HEIGHT} F30:1 Cmono\n".encode())
-        for number in range(frames):
-            stream.write(b"FRAME\n" + np.roll(picture, number, 1)[:HEIGHT, :WIDTH].tobytes())
+def commands(scale):
+    write_pan(Path("clip.y4m"), 416, 240, FRAMES * scale)
+    Path("set").mkdir(exist_ok=True)
+    for number in range(CLIPS):
+        write_pan(Path(f"set/{number}.y4m"), SIDE, SIDE, FRAMES_OF_A_SET * scale, 16 * number)
+    shared = ["set", "--preset", "ultrafast", "--scratch-limit", SCRATCH_LIMIT_MB]
+    return {
+        "qpmap": ["qpmap", "clip.y4m", "-o", "map.npz"],
+        "encode": ["encode", "clip.y4m", "-o", "a.mp4", "--crf", 28, "--preset", "ultrafast"],
+        "metrics": ["metrics", "clip.y4m", "a.mp4"],
+        "sample": ["sample", "clip.y4m", "-o", scale, "--per-size", BLOCKS_PER_SIZE * scale],
+        "dataset": ["dataset", "info", scale],
+        "evaluate": ["evaluate", *shared, "-o", f"evaluate-{scale}"],
+        "sweep": ["sweep", *shared, "-o", f"sweep-{scale}", "--cell", "edge:32"],
+        "tune": ["tune", *shared, "-o", f"tune-{scale}", "--trials", 2, "--share", 0.1],
+    }
 
 
-with tempfile.TemporaryDirectory() as folder:
-    os.chdir(folder)
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="*", help="only these commands")
+names = parser.parse_args().names
+with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
     results = {}
     for scale in (1, 10):
-        write_clip(Path("clip.y4m"), FRAMES * scale)
-        commands = {
-            "qpmap": ["qpmap", "clip.y4m", "-o", "map.npz"],
-            "encode": ["encode", "clip.y4m", "-o", "a.mp4", "--crf", 28, "--preset", "ultrafast"],
-            "metrics": ["metrics", "clip.y4m", "a.mp4"],
-            "sample": ["sample", "clip.y4m", "-o", scale, "--per-size", BLOCKS_PER_SIZE * scale],
-            "dataset info": ["dataset", "info", scale],
-        }
-        for name, arguments in commands.items():
-            results.setdefault(name, []).append(measure(*arguments))
-    for name, ((seconds, megabytes), (more_seconds, more_megabytes)) in results.items():
+        for name, arguments in commands(scale).items():
+            if name in names or not names:
+                results.setdefault(name, []).append(watch(*arguments))
+    for name, (usual, long) in results.items():
         print(
-            f"{name:13} time {seconds:5.1f} s, x{more_seconds / seconds:4.1f}   "
-            f"memory {megabytes:4.0f} MB, x{more_megabytes / megabytes:.2f}"
+            f"{name:9} CPU time {usual.processor_seconds:5.1f} s, "
+            f"x{long.processor_seconds / usual.processor_seconds:4.1f}   "
+            f"memory {usual.memory_mb:4.0f} MB, x{long.memory_mb / usual.memory_mb:.2f}   "
+            f"scratch {long.scratch_mb:.1f} MB at most"
         )
-    print(f"--help: {np.median([measure('--help')[0] for _ in range(9)]):.2f} s")
+    print(f"--help: {statistics.median(watch('--help').processor_seconds for _ in range(9)):.2f} s")

@@ -165,6 +165,10 @@ class Analyzer:
         self._core.apply_profile(measures)
         return self._analysis()
 
+    def map_of(self, measures: NDArray[np.float32]) -> QpMap:
+        self._core.apply_profile(measures)
+        return self._core.map(self._group_size)
+
     def _analysis(self) -> Analysis:
         grids = {size: self._core.blocks(size) for size in BLOCK_SIZES}
         return Analysis(

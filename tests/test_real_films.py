@@ -10,8 +10,8 @@ import pytest
 from mdvsvm import MdvsvmError, MdvsvmWarning, _survey, load_model, load_profile
 from mdvsvm.encoding import EncoderSettings, encode
 from mdvsvm.experiments import evaluate, load_results
-from mdvsvm.experiments._engine import refuse_overlap
-from mdvsvm.experiments._engine._inputs import InputReader
+from mdvsvm.experiments._engine._inputs import InputReader, refuse_overlap
+from mdvsvm.experiments._engine._scratch import Scratch
 from mdvsvm.media import ReadOptions, open_clip
 from mdvsvm.metrics import compare
 from support import lettering, photo, write_y4m
@@ -70,7 +70,7 @@ def test_files_pipes_and_experiments_choose_alike_from_all_frames(
         chosen, frames = lists_for(source)
         assert chosen == lists
         np.testing.assert_array_equal(frames, lumas)
-    [item] = InputReader(MODEL, ReadOptions()).read([y4m])
+    [item] = InputReader(MODEL, ReadOptions(), Scratch(tmp_path, 10**7)).read([y4m])
     assert item.with_its_lists(TUNED, False).lists == lists
     assert item.first_frames(3).with_its_lists(TUNED, False).lists == lists_for(y4m, 3)[0]
 
@@ -122,7 +122,7 @@ def test_blank_frames_are_not_scored(tmp_path):
     ],
 )
 def test_clips_are_told_apart_by_all_their_frames(tmp_path, crop_side, held_out, is_same):
-    reader = InputReader(MODEL, ReadOptions())
+    reader = InputReader(MODEL, ReadOptions(), Scratch(tmp_path, 10**7))
     seen = reader.read([written(tmp_path / "a.y4m", BLACK + TITLE + film(4))], crop_side)
     unseen = reader.read([written(tmp_path / "b.mkv", held_out)])
     if is_same:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     )
     from mdvsvm._base._invocation import invocation, note_command
     from mdvsvm._base._limits import (
+        DEFAULT_SCRATCH_LIMIT_MB,
         MAX_FRAME_PIXELS,
         MAX_HEADER_BYTES,
         MAX_TEXT_BYTES,
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from mdvsvm._base._machine import path_code, path_name, processor_count
     from mdvsvm._base._npz import write_frames_npz, write_npy
     from mdvsvm._base._plugins import Plugin, Plugins, plugin_key
-    from mdvsvm._base._progress import progress, say, track
+    from mdvsvm._base._progress import duration_text, progress, say, size_text, track
     from mdvsvm._base._shipped import shipped_path
 else:
     __getattr__, __dir__ = lazy_door(__name__)

@@ -16,7 +16,7 @@ def demo(output: opt.OutputFolder = Path("demo"), jobs: opt.Jobs = None) -> None
       mdvsvm demo -o demo
     """
     from mdvsvm._base import say, shipped_path
-    from mdvsvm.experiments import Setup, evaluate
+    from mdvsvm.experiments import Outcome, Setup, evaluate
     from mdvsvm.maps import write_maps
     from mdvsvm.profile import load_profile
     from mdvsvm.training import train
@@ -42,4 +42,5 @@ def demo(output: opt.OutputFolder = Path("demo"), jobs: opt.Jobs = None) -> None
         profiles=["paper", tuned],
         setup=Setup(model=model, jobs=jobs),
     )
+    assert isinstance(outcome, Outcome)
     print_outcome(outcome, as_json=False)

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mdvsvm._base import DEFAULT_SCRATCH_LIMIT_MB, duration_text, size_text
 from mdvsvm.cli import _options as opt
 from mdvsvm.encoding import DEFAULT_PRESET, parse_options
 from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.metrics import SEARCHED_KEYS
 
 if TYPE_CHECKING:
     from mdvsvm.experiments import Estimate, Outcome, Setup
@@ -61,13 +61,23 @@ Timeout = Annotated[
         "--timeout", min=0.1, max=1e6, metavar="SECONDS", help="When an encode counts as hung."
     ),
 ]
+Scratch = Annotated[
+    Path | None,
+    typer.Option("--scratch", metavar="DIR", help="For temporary files. Default: the system's."),
+]
+ScratchLimit = Annotated[
+    int,
+    typer.Option(
+        "--scratch-limit", min=0, metavar="MB", help="The most that is kept there to save work."
+    ),
+]
 Holdout = Annotated[
     list[Path] | None,
     typer.Option("--holdout", metavar="INPUT", help="An input to validate on; repeatable."),
 ]
-Metric = Annotated[str, typer.Option("--metric", metavar="M", help=f"{opt.one_of(SEARCHED_KEYS)}.")]
 DryRun = Annotated[
-    bool, typer.Option("--dry-run", help="Only print the number of encodes and the likely time.")
+    bool,
+    typer.Option("--dry-run", help="Only print the encodes, time, memory and disk needed."),
 ]
 
 
@@ -106,6 +116,8 @@ def _setup(
     jobs: opt.Jobs = None,
     scheduler: Scheduler = None,
     timeout: Timeout = None,
+    scratch: Scratch = None,
+    scratch_limit: ScratchLimit = DEFAULT_SCRATCH_LIMIT_MB,
 ) -> "Setup":
     from mdvsvm.experiments import Setup
 
@@ -126,6 +138,8 @@ def _setup(
         jobs=jobs,
         scheduler=scheduler,
         timeout_seconds=timeout,
+        scratch=scratch,
+        scratch_limit_mb=scratch_limit,
     )
 
 
@@ -166,15 +180,12 @@ def print_estimate(estimate: "Estimate", as_json: bool) -> None:
         return
     print(
         f"{estimate.encodes} encodes, {estimate.done_already} of them done already. The rest take "
-        f"about {_duration(estimate.wall_seconds)} here "
-        f"({_duration(estimate.processor_seconds)} of processor time)."
+        f"about {duration_text(estimate.wall_seconds)} here "
+        f"({duration_text(estimate.processor_seconds)} of processor time).\n"
+        f"The run needs about {size_text(estimate.memory_bytes)} of memory, "
+        f"{size_text(estimate.scratch_bytes)} of scratch space, and "
+        f"{size_text(estimate.results_bytes)} for its results."
     )
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
 def print_outcome(outcome: "Outcome", as_json: bool, *files: Path) -> None:

@@ -34,6 +34,7 @@ def evaluate(
     models: opt.ModelPaths = None,
     runtime: opt.Runtime = None,
     also: opt.Also = None,
+    dry_run: shared.DryRun = False,
     gops: shared.Gops = None,
     json: opt.Json = False,
 ) -> None:
@@ -58,8 +59,12 @@ def evaluate(
         also=also or (),
         models=[load_model(each, runtime) for each in models or ()],
         anchor=anchor,
+        dry_run=dry_run,
         setup=setup,
     )
+    if isinstance(outcome, experiments.Estimate):
+        shared.print_estimate(outcome, json)
+        return
     shared.print_outcome(outcome, json)
 
 
@@ -75,7 +80,9 @@ def sweep(
     search: Annotated[
         str, typer.Option(metavar="S", help="table, halving or exhaustive.")
     ] = "table",
-    metric: shared.Metric = "mean",
+    metric: Annotated[
+        str, typer.Option(metavar="M", help="mean, or any metric that evaluate measures.")
+    ] = "mean",
     base: Annotated[
         str,
         typer.Option("--base", "--profile", metavar="P", help="Gives the lists and other cells."),

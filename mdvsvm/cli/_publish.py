@@ -26,6 +26,8 @@ def run(
     ] = None,
     jobs: opt.Jobs = None,
     scheduler: shared.Scheduler = None,
+    scratch: shared.Scratch = None,
+    dry_run: shared.DryRun = False,
     json: opt.Json = False,
 ) -> None:
     """Run an evaluation, a sweep or a tuning that a file describes.
@@ -46,8 +48,13 @@ def run(
         encoders=encoders or (),
         jobs=jobs,
         scheduler=scheduler,
+        scratch=scratch,
+        dry_run=dry_run,
     )
     for outcome in outcomes:
+        if isinstance(outcome, experiments.Estimate):
+            shared.print_estimate(outcome, json)
+            continue
         if not json and "verdict" in outcome.summary:
             print(outcome.summary["verdict"] + "\n")
         shared.print_outcome(outcome, json)

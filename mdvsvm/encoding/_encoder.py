@@ -179,6 +179,8 @@ class Encoder(Protocol):
         The shipped profile that `encode` uses unless it is given one.
     in_loop_profile : str, default="in-loop"
         Where `tune` starts, if the encoder takes in-loop settings.
+    needs_input_file : bool, default=True
+        Whether an encode first writes the clip to a file, for which an experiment leaves room.
     """
 
     name: str
@@ -186,6 +188,7 @@ class Encoder(Protocol):
     abilities: Abilities
     default_profile: str = DEFAULT_PROFILE
     in_loop_profile: str = "in-loop"
+    needs_input_file: bool = True
 
     def identity(self) -> str:
         """Name the encoder's build. Stored results are found by it, and workers must agree on it.

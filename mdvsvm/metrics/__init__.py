@@ -14,7 +14,6 @@ if TYPE_CHECKING:
         MEAN,
         METRICS,
         PERCEPTUAL,
-        SEARCHED_KEYS,
         Metric,
         measured_metrics,
         metric_keys,

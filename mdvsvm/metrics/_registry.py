@@ -57,7 +57,6 @@ METRICS: dict[str, Metric] = {metric.key: metric for metric in _ROWS} | {
 
 MEAN = "mean"  # stands among the keys for the mean of these three metrics' BD-rates
 PERCEPTUAL = ("ssim", "ms_ssim", "psnr_hvs_m")
-SEARCHED_KEYS = (*PERCEPTUAL, MEAN)  # what a search may aim at; the judges are never among them
 VMAF_KEYS = tuple(metric.key for metric in _ROWS if metric.meter == _VMAF)
 
 

@@ -265,6 +265,14 @@ class Profile:
         blank = Profile()
         return replace(self, **{name: getattr(blank, name) for name in _OF_THE_MAP})
 
+    def _map_settings(self) -> list[object]:
+        """All that its map depends on."""
+        plain = (
+            name for name in _OF_THE_MAP if name not in ("description", "elevation", "weights")
+        )
+        cells = (self.elevation_array().tolist(), self.weight_array().tolist())
+        return [*(getattr(self, name) for name in plain), *cells]
+
     def for_content(self, kinds: Iterable[str]) -> "Profile":
         """Choose among `lists` and `lists_for`.
 

@@ -1,7 +1,9 @@
+import contextlib
 import json
 import resource
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import psutil
@@ -16,7 +18,7 @@ from mdvsvm.experiments._sweep._cell_search import Candidate, CellSearch
 from mdvsvm.experiments._sweep._grid import Grid, ParameterSet
 from mdvsvm.experiments._sweep._rounds import _promising
 from mdvsvm.profile._profile import Elevation
-from support import COMMAND, run
+from support import run
 from support.experiments import (
     FAST,
     SMALL_GRID,
@@ -45,9 +47,38 @@ def undisturbed(arguments, tmp_path_factory):
     return folder
 
 
-def start(arguments, folder, *more):
-    command = [*COMMAND, *map(str, [*arguments, "-o", folder, *more])]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+PAUSING_COMMAND = """
+import itertools, sys
+from mdvsvm.cli import main
+from mdvsvm.experiments._engine._table import ResultsTable
+
+def put(*given, put=ResultsTable.put, count=itertools.count(1)):
+    put(*given)
+    if next(count) == 10:
+        print("paused", flush=True)
+        sys.stdin.readline()
+
+ResultsTable.put = put
+main()
+"""
+
+
+def start_and_pause(arguments, folder, *more):
+    """A sweep that has stored ten encodes, and waits for its standard input to end."""
+    command = [sys.executable, "-c", PAUSING_COMMAND, *map(str, [*arguments, "-o", folder, *more])]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    process = subprocess.Popen(command, text=True, **pipes)
+    assert process.stdout.readline() == "paused\n", process.stderr.read()
+    return process
+
+
+def have_ended(processes):
+    def has_ended(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    return all(map(has_ended, processes))
 
 
 def test_the_grid_is_the_papers():
@@ -96,7 +127,8 @@ def test_halving_tries_few_sets_on_everything_and_scores_them_as_exhaustive_does
     common = {"cells": ["edge:32"], "percentiles": (0, 50, 100), "setup": Setup(preset="ultrafast")}
     halving = sweep(clips[:1], tmp_path, search="halving", **common)
     early = sets_of(tmp_path)
-    exhaustive = sweep(clips[:1], tmp_path, search="exhaustive", **common)
+    with pytest.warns(match="is kept as profile-earlier-1"):
+        exhaustive = sweep(clips[:1], tmp_path, search="exhaustive", **common)
     finalists = [
         pair for pair in zip(early, sets_of(tmp_path), strict=True) if pair[0]["material"] == "1"
     ]
@@ -107,6 +139,23 @@ def test_halving_tries_few_sets_on_everything_and_scores_them_as_exhaustive_does
         halving.summary["cells"]["edge:32"]["sets"]
         == exhaustive.summary["cells"]["edge:32"]["sets"]
     )
+
+
+def test_a_metric_that_cannot_be_predicted_is_searched_by_real_encodes(tmp_path, clips):
+    grid = {"cells": ["edge:32"], "percentiles": (0, 100), "max_qsteps": (1.6, 2.5)}
+    setup = Setup(preset="ultrafast", rate="slices")
+    outcome = sweep(clips[:1], tmp_path, metric="XPSNR", setup=setup, **grid)
+    summary, curves = outcome.summary, outcome.comparisons[0].curves
+    assert (summary["search"], summary["metric"]) == ("halving", "xpsnr")
+    finding, rows = summary["cells"]["edge:32"], sets_of(tmp_path)
+    off = finding["bd_rate_percent_off"]["xpsnr"]
+    assert [float(row["against_off"]) for row in rows] == pytest.approx(
+        [float(row["xpsnr"]) - off for row in rows], abs=1e-3
+    )
+    best = min(off, *(float(row["xpsnr"]) for row in rows))
+    assert finding["bd_rate_percent"]["xpsnr"] == pytest.approx(best, abs=1e-3)
+    anchor, swept = (curves[name, "astronaut.y4m"].points for name in ("none", "swept"))
+    assert bd_rate(anchor, swept, "xpsnr").percent == pytest.approx(best, abs=1e-3)
 
 
 def test_offsets_that_vanish_are_said_to_and_the_base_stays(tmp_path, clips):
@@ -135,40 +184,43 @@ def test_a_held_out_clip_cannot_also_be_searched(tmp_path, clips):
 def test_a_stopped_sweep_resumes_to_the_same_result(
     tmp_path, arguments, undisturbed, signal_number
 ):
-    process = start(arguments, tmp_path)
-    wait_until(lambda: stored_encodes(tmp_path) >= 10)
+    process = start_and_pause(arguments, tmp_path)
     workers = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(signal_number)
+    assert process.wait() != 0
     assert "Traceback" not in process.communicate()[1]
-    assert process.returncode != 0
-    wait_until(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
-    done_before = stored_encodes(tmp_path)
+    wait_until(lambda: have_ended(workers))
+    assert (bool(workers), stored_encodes(tmp_path)) == (True, 10)
 
     resumed = run(*arguments, "-o", tmp_path, "--jobs", 1)
-    assert f"{done_before} of them done already" in resumed.stderr
+    assert ", 10 of them done already" in resumed.stderr
     assert findings(tmp_path) == findings(undisturbed)
 
 
 def test_a_crashed_worker_costs_nothing(tmp_path, arguments, undisturbed):
-    process = start(arguments, tmp_path)
-    wait_until(lambda: stored_encodes(tmp_path) >= 5)
-    for worker in psutil.Process(process.pid).children():
+    process = start_and_pause(arguments, tmp_path)
+    workers = psutil.Process(process.pid).children()
+    assert workers
+    for worker in workers:
         worker.send_signal(signal.SIGSEGV)
+    wait_until(lambda: have_ended(workers))
     process.communicate()
     assert process.returncode == 0
     assert findings(tmp_path) == findings(undisturbed)
 
 
-def test_a_full_disk_stops_the_sweep_and_keeps_what_is_done(tmp_path, arguments, undisturbed):
-    def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (3 << 14, 3 << 14))
+def test_a_full_disk_stops_the_sweep_and_keeps_what_is_done(tmp_path, arguments):
+    arguments = [*arguments, "--frames", 1]  # so that the results are the largest file
+    run(*arguments, "-o", tmp_path / "b")
+    limit_bytes = (tmp_path / "b" / "results.sqlite").stat().st_size // 2
 
-    arguments = [*arguments, "--frames", 1]  # so that the table is the largest file
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes, limit_bytes))
+
     failed = run(*arguments, "-o", tmp_path / "a", expect=1, preexec_fn=limit_file_size)
     assert "is the disk full" in failed.stderr
-    assert stored_encodes(tmp_path / "a") > 2
+    assert 2 < stored_encodes(tmp_path / "a") < stored_encodes(tmp_path / "b")
     run(*arguments, "-o", tmp_path / "a")
-    run(*arguments, "-o", tmp_path / "b")
     assert findings(tmp_path / "a") == findings(tmp_path / "b")
 
 
@@ -178,8 +230,8 @@ def test_dask_gives_the_same_result_though_a_worker_is_killed(tmp_path, argument
     )
     with cluster, Client(cluster) as client:
         victim = psutil.Process(cluster.workers[0].pid)
-        process = start(arguments, tmp_path, "--scheduler", cluster.scheduler_address)
-        wait_until(lambda: stored_encodes(tmp_path) >= 10 and victim.children())
+        process = start_and_pause(arguments, tmp_path, "--scheduler", cluster.scheduler_address)
+        wait_until(victim.children)
         assert psutil.Process(process.pid).children() == []
         victim.kill()
         assert stored_encodes(tmp_path) < stored_encodes(undisturbed)

@@ -37,6 +37,7 @@ class LibraryEncoder(Encoder):
     """`name` is the library's, without lib. Instances are equal, so that a probe is run once."""
 
     log_mark: ClassVar[str]  # begins each line that it prints by itself, past FFmpeg's log
+    needs_input_file = False
 
     @abstractmethod
     def parameters(self, task: Task) -> dict[str, str]:

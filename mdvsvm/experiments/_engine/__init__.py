@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from mdvsvm._base import lazy_door
 
 if TYPE_CHECKING:
-    from mdvsvm.experiments._engine._bench import Bench, Curve, Trial, open_bench
+    from mdvsvm.experiments._engine._bench import Bench, open_bench
     from mdvsvm.experiments._engine._catalogue import StoredCurve
     from mdvsvm.experiments._engine._class_errors import CLASS_ERROR_KEYS
     from mdvsvm.experiments._engine._comparison import (
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     )
     from mdvsvm.experiments._engine._curve_plot import rate_distortion_figure
     from mdvsvm.experiments._engine._estimate import Estimate, estimate
-    from mdvsvm.experiments._engine._inputs import Input, refuse_overlap
+    from mdvsvm.experiments._engine._inputs import Input
     from mdvsvm.experiments._engine._job import Result
     from mdvsvm.experiments._engine._outcome import (
         ABBREVIATIONS,
@@ -46,5 +46,6 @@ if TYPE_CHECKING:
     from mdvsvm.experiments._engine._setup import RATES, Setup
     from mdvsvm.experiments._engine._statistics import error_shifts, model_differences, time_ratios
     from mdvsvm.experiments._engine._table import FILE_NAME
+    from mdvsvm.experiments._engine._trial import Curve, Trial
 else:
     __getattr__, __dir__ = lazy_door(__name__)

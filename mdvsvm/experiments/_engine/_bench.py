@@ -1,101 +1,118 @@
 """The coordinator: turns wanted curves into jobs, runs those not in the table, and reads back."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from mdvsvm._base import StrPath, processor_count, progress, say
-from mdvsvm.bdrate import Point
+from mdvsvm._base import StrPath, scratch_folder, track
+from mdvsvm.analysis import QpMap
 from mdvsvm.encoding import (
     Encoder,
     Task,
     check_abilities,
     coded_format,
     fitted,
-    level_text,
     open_encoder,
     with_profile_options,
 )
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine._catalogue import Name
-from mdvsvm.experiments._engine._contenders import Contender
-from mdvsvm.experiments._engine._inputs import Input, InputReader
+from mdvsvm.experiments._engine._inputs import Input, InputReader, refuse_overlap
 from mdvsvm.experiments._engine._job import Job, Result
-from mdvsvm.experiments._engine._runners import Runner, dask_runner, local_runner
+from mdvsvm.experiments._engine._needs import Needs, kept_limit_bytes, needs_of, refuse_if_no_room
+from mdvsvm.experiments._engine._queue import Queue, Wanted, stored_bytes
+from mdvsvm.experiments._engine._runners import Runner, open_runner
+from mdvsvm.experiments._engine._scratch import Scratch
 from mdvsvm.experiments._engine._setup import RATE_DETAILS, Setup
+from mdvsvm.experiments._engine._source import Shape
 from mdvsvm.experiments._engine._table import FILE_NAME, ResultsTable, open_table
+from mdvsvm.experiments._engine._trial import Curve, Trial
 from mdvsvm.metrics import measured_metrics
 from mdvsvm.model import load_model
 from mdvsvm.profile import Profile
 
-ATTEMPTS = 3
-_MOST_FAILURES_IN_A_ROW = 12
-# A minute, and 100 s for each 1080p frame: slower than HM at its slowest.
-_TIMEOUT_SECONDS, _TIMEOUT_SECONDS_PER_PIXEL = 60, 5e-5
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One rate-distortion curve to be measured."""
-
-    input: Input
-    contender: Contender
-    gop: str
-    metrics: frozenset[str] = frozenset()  # the keys wanted, beyond those that cost nothing
-    wants_crop: bool = False  # at the lowest quality
-    qps: tuple[int, ...] = ()  # in place of the setup's `levels`
-    loss_group: int | None = None  # see Job
-    is_scored: bool = True  # else it is encoded only for its crop
-
-
-class Wanted(NamedTuple):
-    """One encode, with all that the trials which share it want measured."""
-
-    trial: Trial
-    place: int  # among the trial's QPs
-    metrics: frozenset[str] = frozenset()
-    wants_crop: bool = False
-    loss_group: int | None = None
-
-
-@dataclass
-class Curve:
-    results: dict[int, Result] = field(default_factory=dict)  # by QP
-    points: list[Point] = field(default_factory=list)  # none if any encode failed
-    has_failed: bool = False
-    further: "Curve | None" = None  # at QPs beyond the setup's, where it overlaps the anchor poorly
-    keys: list[str] = field(default_factory=list)  # of its stored encodes
-
-    def add(self, qp: int, result: Result, rate: str) -> None:
-        size_bytes = result.stream_bytes if rate == "stream" else result.slice_bytes
-        self.results[qp] = result
-        self.points.append({"rate": size_bytes, **result.scores})
-
 
 class Bench:
     def __init__(
-        self, setup: Setup, encoder: Encoder, table: ResultsTable, rate: str, cleanup: ExitStack
+        self,
+        folder: Path,
+        setup: Setup,
+        encoder: Encoder,
+        rate: str,
+        is_dry_run: bool,
+        cleanup: ExitStack,
     ) -> None:
-        self.setup, self.rate, self._table, self._cleanup = setup, rate, table, cleanup
-        self.model, self.catalogue = load_model(setup.model), table.catalogue
+        self.folder, self.setup, self.rate, self._is_dry_run = folder, setup, rate, is_dry_run
+        self._table: ResultsTable = cleanup.enter_context(
+            open_table(folder, leave_no_trace=is_dry_run)
+        )
+        self.model, self.catalogue = load_model(setup.model), self._table.catalogue
         self.encoder, self.encoder_identity = encoder, encoder.identity()
-        self.reader = InputReader(self.model, setup.read_options)
-        cleanup.callback(self.reader.close)
-        self._runner: Runner | None = None
-        self.failures: dict[str, str] = {}  # by key: which encode, and why
+        self._scratch, self._cleanup = _open_scratch(setup, cleanup), cleanup
+        self.reader = InputReader(self.model, setup.read_options, self._scratch)
+        self.needs: Needs | None = None  # known once `read` has looked at the inputs
         self.used: dict[str, float] = {}  # by key: the encoder's seconds, now or in an earlier run
-        self.encodes_run = 0
+        self._encoded: set[str] = set()
         self._warnings_given: set[str] = set()
-        self.takes_further_qps = table.takes_further_qps and not setup.bitrates_kbps
+        self.takes_further_qps = self._table.takes_further_qps and not setup.bitrates_kbps
+        # Then no stored encode could be found by a map's hash, and the map need not be made.
+        self._only_counts = is_dry_run and self._table.is_empty()
 
-    def gops(self, wanted: Iterable[str], inputs: Sequence[Input]) -> list[str]:
+    @cached_property
+    def runner(self) -> Runner:
+        jobs = self.needs.jobs if self.needs else self.setup.jobs
+        return self._cleanup.enter_context(open_runner(self.setup, jobs, self._scratch.folder))
+
+    @cached_property
+    def queue(self) -> Queue:
+        return Queue(lambda: self.runner, self._maps_of, self._store)
+
+    @property
+    def failures(self) -> dict[str, str]:
+        return self.queue.failures
+
+    @property
+    def encodes_run(self) -> int:
+        return len(self._encoded)
+
+    def read(
+        self,
+        files: Sequence[StrPath],
+        held_files: Sequence[StrPath],
+        gops: Iterable[str],
+        first_trials: Callable[[Input, list[str]], Sequence[Trial]],
+        crop_side: int | None = None,
+    ) -> tuple[list[Input], list[Input], list[str]]:
+        """The inputs, the held-out inputs and the GOPs. A run that cannot fit is refused.
+
+        Each input's `first_trials` under those GOPs begin while later inputs are read.
+        """
+        shapes = self.reader.shapes(files, crop_side)
+        self._fit([*shapes, *self.reader.shapes(held_files)])
+        gops = self._gops(gops, all(shape.frames == 1 for shape in shapes))
+
+        def begin(item: Input) -> None:
+            if not self._is_dry_run:
+                self.begin(first_trials(item, gops))
+
+        items = self.reader.read(files, crop_side, begin)
+        held = self.reader.read(held_files, None, lambda _: self.queue.attend())
+        refuse_overlap(items, held)
+        return items, held, gops
+
+    def _fit(self, shapes: Sequence[Shape]) -> None:
+        folder = self._scratch.folder
+        self.needs = needs_of(shapes, self.setup, self.encoder, folder)
+        for_encodes = self.needs.encodes_scratch_bytes
+        self._scratch.limit_bytes = kept_limit_bytes(self.setup, folder, for_encodes)
+
+    def _gops(self, wanted: Iterable[str], are_pictures: bool) -> list[str]:
         """The GOPs asked for; else ai for pictures, and for video ra, or auto under CRF."""
         for gop in (gops := list(dict.fromkeys(wanted))):
             check_abilities(self.encoder, self.setup.settings(self.setup.levels[0], gop))
-        if all(item.frames == 1 for item in inputs):
+        if are_pictures:
             return gops or ["ai"]
         return gops or ["ra" if self.setup.rate_control("ra") == "qp" else "auto"]
 
@@ -121,6 +138,7 @@ class Bench:
         return trial.qps or self.setup.levels
 
     def jobs(self, trial: Trial) -> list[Job]:
+        """Without their maps."""
         contender, qps = trial.contender, self.qps(trial)
         item = self.reader.seen_by(contender.model, trial.input)
         video = coded_format(item.format, self.encoder, self.setup.bit_depth)
@@ -131,7 +149,7 @@ class Bench:
         settings = {qp: self.setup.settings(qp, trial.gop, contender.encoder_options) for qp in qps}
         is_intra_only = settings[qps[0]].is_intra_only or item.frames == 1
         profile = self.as_encoded(item.with_its_lists(contender.profile, is_intra_only))
-        maps = item.maps(profile) if profile.has_map else None
+        map_sha256 = item.map_sha256(profile, self._only_counts) if profile.has_map else None
         return [
             Job(
                 *(item.source, item.format, item.frames, item.hashes[-1]),
@@ -143,8 +161,8 @@ class Bench:
                     item.frames,
                     model=contender.model or self.model,
                 ),
-                maps,
-                measured_metrics(trial.metrics),
+                map_sha256,
+                measured_metrics(trial.metrics) if trial.is_scored else (),
                 trial.wants_crop and qp == (min if self.setup.bitrates_kbps else max)(qps),
                 contender.jnd_filter,
                 trial.loss_group,
@@ -159,29 +177,35 @@ class Bench:
         missing: dict[str, Wanted] = {}
         for trial in trials:
             keys.append([])
-            for index, job in enumerate(self.jobs(trial)):
+            for job in self.jobs(trial):
                 keys[-1].append(job.key)
                 stored = self._stored(trial, job.key)
                 if (stored is not None and stored.answers(job)) or job.key in self.failures:
                     continue
                 self.encoder.check(job.task)
-                twin = missing.get(job.key, Wanted(trial, index))
-                missing[job.key] = twin._replace(
-                    metrics=(twin.metrics | trial.metrics).difference(
-                        stored.scores if stored else ()
-                    ),
-                    wants_crop=twin.wants_crop or job.wants_crop,
-                    loss_group=twin.loss_group or job.loss_group,
-                )
+                wanted = Wanted(trial, job if stored is None else stored.still_to_measure(job))
+                missing[job.key] = missing.get(job.key, wanted).joined(wanted)
         return keys, missing
 
     def curves(self, trials: Sequence[Trial], title: str = "Encoding") -> list[Curve]:
         return list(map(self._read_curve, trials, self.run(trials, title)))
 
     def run(self, trials: Sequence[Trial], title: str) -> list[list[str]]:
-        """Encodes what the table lacks, and returns each trial's keys."""
+        """Encodes what the results lack, and returns each trial's keys."""
+        places: dict[Input, list[int]] = {}
+        for place, trial in enumerate(trials):
+            places.setdefault(trial.input, []).append(place)
+        keys: dict[int, list[str]] = {}
+        # Input by input, so that one analysis serves all its maps, and encodes need not wait.
+        for own in track(places.values(), "Planning", len(places)):
+            keys.update(zip(own, self.begin([trials[place] for place in own]), strict=True))
+        self.queue.finish(title, {key for row in keys.values() for key in row})
+        return [keys[place] for place in range(len(trials))]
+
+    def begin(self, trials: Sequence[Trial]) -> list[list[str]]:
+        """As `run`, but does not wait."""
         keys, missing = self.plan(trials)
-        total = len({key for row in keys for key in row})
+        refuse_if_no_room(self.folder, stored_bytes((self.queue.waiting | missing).values()))
         self.catalogue.name(
             {
                 key: self.name_of(trial, qp)
@@ -190,9 +214,7 @@ class Bench:
                 if trial.is_scored
             }
         )
-        if missing:
-            say(f"{title}: {total} encodes, {total - len(missing)} of them done already")
-            self._run(missing, title, total)
+        self.queue.add(missing)
         return keys
 
     def name_of(self, trial: Trial, qp: int) -> Name:
@@ -219,80 +241,28 @@ class Bench:
             curve.add(qp, result, self.rate)
         return curve
 
-    def _jobs_to_run(self, missing: dict[str, Wanted]) -> Iterator[tuple[Trial, Job]]:
-        """Made as they are needed, since the maps of a whole sweep would not fit in memory."""
-        current, jobs = None, []
-        for trial, place, metrics, wants_crop, loss_group in missing.values():
-            if trial is not current:
-                current, jobs = trial, self.jobs(trial)
-            wishes: dict[str, Any] = {"wants_crop": wants_crop, "loss_group": loss_group}
-            wishes["metrics"] = measured_metrics(metrics) if trial.is_scored else ()
-            yield trial, replace(jobs[place], **wishes)
+    def _maps_of(self, wanted: Wanted) -> QpMap:
+        item = self.reader.seen_by(wanted.trial.contender.model, wanted.trial.input)
+        return item.maps(wanted.job.task.profile)
 
-    def submit(self, job: Job) -> Future[Result | str]:
-        pixels = job.format.width * job.format.height * job.frames
-        usual_timeout = _TIMEOUT_SECONDS + pixels * _TIMEOUT_SECONDS_PER_PIXEL
-        return self._started_runner().submit(job, self.setup.timeout_seconds or usual_timeout)
-
-    def _started_runner(self) -> Runner:
-        if self._runner is None:
-            address, jobs = self.setup.scheduler, self.setup.jobs or processor_count()
-            runner = dask_runner(address) if address else local_runner(jobs)
-            self._runner = self._cleanup.enter_context(runner)
-        return self._runner
-
-    def _run(self, missing: dict[str, Wanted], title: str, total: int) -> None:
-        waiting = self._jobs_to_run(missing)
-        running: dict[Future[Result | str], tuple[Trial, Job, int]] = {}
-        failures_in_a_row = 0
-        with progress(title, total, total - len(missing)) as advance:
-            while True:
-                room = self._started_runner().queue_length() - len(running)
-                for _, (trial, job) in zip(range(room), waiting, strict=False):
-                    running[self.submit(job)] = (trial, job, 1)
-                if not running:
-                    return
-                for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
-                    trial, job, attempt = running.pop(future)
-                    outcome = _outcome(future)
-                    if isinstance(outcome, Result):
-                        self._store(trial, job, outcome)
-                        failures_in_a_row = 0
-                    elif attempt < ATTEMPTS:
-                        running[self.submit(job)] = (trial, job, attempt + 1)
-                        continue
-                    else:
-                        failures_in_a_row += 1
-                        self._note_failure(trial, job, outcome, failures_in_a_row)
-                    advance()
-
-    def _store(self, trial: Trial, job: Job, result: Result) -> None:
+    def _store(self, wanted: Wanted, result: Result) -> None:
         for text in set(result.warnings) - self._warnings_given:
             self._warnings_given.add(text)
             warn(text)
-        if trial.is_scored:
-            self._table.put(job, trial.input.name, result)
-            self.encodes_run += 1
+        if wanted.trial.is_scored:
+            self._table.put(wanted.job, wanted.trial.input.name, result)
+            self._encoded.add(wanted.job.key)
         else:
-            self._table.put_crop(job, result)
-
-    def _note_failure(self, trial: Trial, job: Job, reason: str, in_a_row: int) -> None:
-        level = level_text(job.task.settings.rate_control, job.task.settings.level)
-        which = f"{trial.input.name}, {trial.contender.name}, {trial.gop}, {level}"
-        self.failures[job.key] = f"{which} failed {ATTEMPTS} times: {reason}"
-        if in_a_row >= _MOST_FAILURES_IN_A_ROW:
-            raise MdvsvmError(
-                f"{in_a_row} encodes in a row have failed, so the run stops; finished encodes "
-                f"are kept. The last: {self.failures[job.key]}"
-            )
-        warn(self.failures[job.key])
+            self._table.put_crop(wanted.job, result)
 
 
-def _outcome(future: Future[Result | str]) -> Result | str:
-    try:
-        return future.result()
-    except (Exception, CancelledError) as error:  # Dask's: a lost worker, or mdvsvm not installed
-        return repr(error)
+def _open_scratch(setup: Setup, cleanup: ExitStack) -> Scratch:
+    if setup.scratch is not None and not Path(setup.scratch).is_dir():
+        raise MdvsvmError(f"the scratch folder {setup.scratch} does not exist")
+    # Closed on its own, or the run's errors would be blamed on this folder.
+    cleanup.callback((own := ExitStack()).close)
+    beside = setup.scratch and Path(setup.scratch, "scratch")
+    return Scratch(own.enter_context(scratch_folder(beside)), setup.scratch_limit_mb * 10**6)
 
 
 @contextmanager
@@ -315,5 +285,4 @@ def open_bench(
     for level in setup.levels:
         check_abilities(encoder, setup.settings(level, "ai"))
     with ExitStack() as cleanup:
-        table = cleanup.enter_context(open_table(Path(folder), leave_no_trace=is_dry_run))
-        yield Bench(setup, encoder, table, setup.rate or usual_rate, cleanup)
+        yield Bench(Path(folder), setup, encoder, setup.rate or usual_rate, is_dry_run, cleanup)

@@ -10,11 +10,12 @@ import pandas as pd
 from mdvsvm._base import invocation
 from mdvsvm._text import json_text
 from mdvsvm.bdrate import Interval, mean_interval, percent_table, percent_text, plain_rows
-from mdvsvm.experiments._engine._bench import Bench, Curve, Trial
+from mdvsvm.experiments._engine._bench import Bench
 from mdvsvm.experiments._engine._catalogue import StoredCurve
 from mdvsvm.experiments._engine._contenders import ANCHOR, Contender
 from mdvsvm.experiments._engine._inputs import Input
 from mdvsvm.experiments._engine._overlap import curve_bd_rate, extend_poor_overlaps
+from mdvsvm.experiments._engine._trial import Curve, Trial
 from mdvsvm.metrics import MAX_DECIBELS, MEAN, metric_title, reported_keys
 from mdvsvm.profile import profile_content
 

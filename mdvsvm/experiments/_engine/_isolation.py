@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from pathlib import Path
 
 from mdvsvm.experiments._engine._job import Job, Result
 
@@ -18,8 +19,8 @@ def _import_path() -> str:
 
 
 class _Worker:
-    def __init__(self) -> None:
-        self._scratch = tempfile.mkdtemp(prefix="mdvsvm-")
+    def __init__(self, scratch: Path | None) -> None:
+        self._scratch = tempfile.mkdtemp(prefix="mdvsvm-", dir=scratch)
         # Its own session: Ctrl-C is for the coordinator, and one signal ends any encoder too.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "mdvsvm.experiments._engine._worker", self._scratch],
@@ -50,6 +51,9 @@ class _Worker:
         finally:
             timer.cancel()
 
+    def has_died(self) -> bool:
+        return self._process.poll() is not None
+
     def _time_out(self) -> None:
         self._is_late = True
         self.kill()
@@ -73,8 +77,8 @@ class _Worker:
 class WorkerPool:
     """As many processes as there are threads calling `run`; each is reused until it fails."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
+    def __init__(self, scratch: Path | None = None) -> None:
+        self._scratch, self._lock = scratch, threading.Lock()
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
         self._is_closed = False
@@ -84,7 +88,9 @@ class WorkerPool:
         with self._lock:
             if self._is_closed:
                 return "the run was stopped"
-            worker = self._idle.pop() if self._idle else _Worker()
+            while self._idle and self._idle[-1].has_died():  # which must not cost a job an attempt
+                self._idle.pop().close()
+            worker = self._idle.pop() if self._idle else _Worker(self._scratch)
             self._busy.add(worker)
         try:
             return worker.run(job, timeout_seconds)

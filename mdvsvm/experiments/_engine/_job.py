@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from mdvsvm.metrics import Metric
 
 SCORING_VERSION = 1  # raise it when the preparation of frames changes; see also `score_editions`
 _MOST_FRAMES_OF_LOSSES = 32
+_ROW_BYTES, _CROP_BYTES, _GROUP_BYTES = 2_000, 25_000, 24
 
 
 def frames_with_losses(frames: int, unscored: Collection[int] = ()) -> list[int]:
@@ -35,12 +36,20 @@ class Job:
     encoder: Encoder
     encoder_identity: str
     task: Task
-    maps: QpMap | None  # (frames, rows, columns)
+    map_sha256: str | None
     metrics: tuple[Metric, ...]
     wants_crop: bool
     jnd_filter: str | None = None  # changes what is encoded, never what it is scored against
     loss_group: int | None = None  # keep the losses of each group of this size
     unscored_frames: tuple[int, ...] = ()  # indices of blank frames
+    maps: QpMap | None = None  # (frames, rows, columns); added when the job is sent off
+
+    @property
+    def stored_bytes(self) -> int:
+        """About what its result adds to the results database."""
+        groups = self.loss_group and self.format.width * self.format.height / self.loss_group**2
+        losses_bytes = (groups or 0) * min(self.frames, _MOST_FRAMES_OF_LOSSES) * _GROUP_BYTES
+        return round(_ROW_BYTES + self.wants_crop * _CROP_BYTES + losses_bytes)
 
     @cached_property
     def recipe(self) -> dict[str, object]:
@@ -57,7 +66,7 @@ class Job:
         }
         return {
             "frames_sha256": self.frames_hash,
-            "map_sha256": None if self.maps is None else hashlib.sha256(self.maps.data).hexdigest(),
+            "map_sha256": self.map_sha256,
             **self.encoder.recipe(self.task),
             "encoder": self.encoder_identity,
             "scoring_version": SCORING_VERSION,
@@ -84,3 +93,7 @@ class Result:
         has_scores = all(each.key in self.scores for each in job.metrics if each.is_costly)
         has_crop = self.crop_png is not None or not job.wants_crop
         return has_scores and has_crop and (self.losses is not None or not job.loss_group)
+
+    def still_to_measure(self, job: Job) -> Job:
+        lacking = (each for each in job.metrics if not (each.is_costly and each.key in self.scores))
+        return replace(job, metrics=tuple(lacking))

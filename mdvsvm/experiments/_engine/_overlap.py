@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mdvsvm.bdrate import GOOD_OVERLAP, BdRate, Point, bd_rate, quality
-from mdvsvm.experiments._engine._bench import Bench, Curve, Trial
+from mdvsvm.experiments._engine._bench import Bench
+from mdvsvm.experiments._engine._trial import Curve, Trial
 from mdvsvm.metrics import MEAN, PERCEPTUAL
 
 # Nearer, the encoder's noise could bend the curve; further, the gap would be guessed across.

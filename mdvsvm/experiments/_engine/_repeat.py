@@ -17,10 +17,10 @@ from mdvsvm.profile import Profile, load_profile, save_profile, shipped_profiles
 
 EXPERIMENT_VERSION = 1
 # They say where a run takes place, and not what it finds.
-_OF_THE_MACHINE = ("jobs", "scheduler", "timeout_seconds")
+_OF_THE_MACHINE = ("jobs", "scheduler", "timeout_seconds", "scratch", "scratch_limit_mb")
 _WRITTEN_APART = ("qps", "encoder", "model", "encoder_options", "x265_options", "read_options")
 # Those of the commands' arguments that may name a file.
-PATH_KEYS = ("models", "model", "profiles", "anchor", "base", "start", "dataset")
+PATH_KEYS = ("models", "model", "profiles", "anchor", "base", "start", "dataset", "scratch")
 
 
 def write_experiment(

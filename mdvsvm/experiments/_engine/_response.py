@@ -16,10 +16,10 @@ from scipy.interpolate import PchipInterpolator
 from mdvsvm.analysis import QpMap
 from mdvsvm.bdrate import Point, quality
 from mdvsvm.encoding import Codec
-from mdvsvm.experiments._engine._bench import Bench, Curve, Trial
+from mdvsvm.experiments._engine._bench import Bench
 from mdvsvm.experiments._engine._contenders import Contender
 from mdvsvm.experiments._engine._inputs import Input
-from mdvsvm.experiments._engine._job import frames_with_losses
+from mdvsvm.experiments._engine._trial import Curve, Trial
 from mdvsvm.metrics import LOSS_KEYS, clip_scores
 from mdvsvm.profile import Profile
 
@@ -66,18 +66,20 @@ def response(bench: Bench, uniform: Trial) -> "Response | None":
     (curve,) = bench.curves([uniform], "Uniform QPs")
     if curve.has_failed:
         return None
-    frames = frames_with_losses(uniform.input.frames, uniform.input.unscored_frames)
-    return Response(curve, bench.encoder.codec, bench.setup.qps, frames)
+    return Response(curve, bench.encoder.codec, bench.setup.qps)
 
 
 class Response:
-    """One input's table: at every QP, each group's losses and bytes."""
+    """One input's table: at every QP, each group's losses and bytes.
 
-    def __init__(self, uniform: Curve, codec: Codec, qps: Sequence[int], frames: list[int]) -> None:
-        self._codec, self._frames = codec, frames
+    Its maps are (frames, rows, columns), of the input's `modelled_frames` alone.
+    """
+
+    def __init__(self, uniform: Curve, codec: Codec, qps: Sequence[int]) -> None:
+        self._codec = codec
         self._measured = dict(zip(uniform.results, uniform.points, strict=True))
         losses = np.array([result.losses for result in uniform.results.values()])
-        losses = losses.reshape(len(losses), len(self._frames), -1, losses.shape[-1])
+        losses = losses.reshape(*losses.shape[:2], -1, losses.shape[-1])
         rates = np.array([point["rate"] for point in uniform.points])
         losses[..., -1] = _bytes_by_group(rates, losses[..., -1])
         self._values = _at_every_qp(
@@ -87,7 +89,7 @@ class Response:
         self._uniform = _modelled(self._values[self._qps], 0)
 
     def points(self, maps: QpMap) -> list[Point]:
-        """The predicted curve of (frames, rows, columns) of offsets."""
+        """The predicted curve under these offsets."""
         # As a change of what was measured, since the table may hold only some of the frames.
         changes = {key: own - self._uniform[key] for key, own in self._mapped(maps).items()}
         measured = (self._measured[qp] for qp in self._qps)
@@ -113,7 +115,7 @@ class Response:
 
     def _mapped(self, maps: NDArray[np.number]) -> dict[str, NDArray[np.float64]]:
         codec = self._codec
-        offsets = maps[self._frames].reshape(len(self._frames), -1).astype(float)
+        offsets = maps.reshape(len(maps), -1).astype(float)
         qps = np.clip(self._qps[:, None, None] + offsets * codec.qp_per_offset, 0, codec.max_qp)
         below = np.minimum(qps.astype(int), codec.max_qp - 1)
         rows = self._values.reshape(-1, self._values.shape[-1])

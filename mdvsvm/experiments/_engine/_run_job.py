@@ -25,7 +25,7 @@ from mdvsvm.metrics import Scorer, group_losses
 from mdvsvm.profile import FLAT_LISTS, ListKey
 
 CROP_SIDE = 128
-_MOST_BYTES_KEPT_OF_A_CLIP = 4 << 20
+_MOST_BYTES_KEPT_OF_A_CLIP = 1 << 20
 _CLIPS_KEPT = 64
 
 
@@ -53,16 +53,28 @@ def _processor_seconds() -> float:
 
 
 def _frames_to_encode(job: Job) -> Iterable[Frame]:
+    frames = _source_frames(job, is_checked=False)  # any change is seen when they are scored
     if job.jnd_filter is None:
-        return _source_frames(job)
-    clip = Clip(job.source.path, job.format, job.frames, iter(_source_frames(job)))
+        return frames
+    clip = Clip(job.source.path, job.format, job.frames, frames)
     return (filtered for _, filtered in with_filtered(clip, JndSettings(job.jnd_filter)))
 
 
-def _source_frames(job: Job) -> Iterable[Frame]:
-    if job.frames * job.format.frame_bytes > _MOST_BYTES_KEPT_OF_A_CLIP:
-        return _checked_frames(job.source, job.frames_hash)
-    return _kept_frames(job.source, job.frames_hash)
+def _source_frames(job: Job, *, is_checked: bool) -> Iterator[Frame]:
+    has_copy = job.source.has_copy
+    if not has_copy and job.frames * job.format.frame_bytes <= _MOST_BYTES_KEPT_OF_A_CLIP:
+        yield from _kept_frames(job.source, job.frames_hash)
+    elif is_checked and not has_copy:
+        yield from _checked_frames(job.source, job.frames_hash)
+    else:
+        with job.source.open() as clip:
+            if clip.format != job.format:
+                raise _changed(job.source)
+            yield from clip
+
+
+def _changed(source: Source) -> MdvsvmError:
+    return MdvsvmError(f"{source.path} is not what it was when the run began")
 
 
 @lru_cache(_CLIPS_KEPT)
@@ -78,7 +90,7 @@ def _checked_frames(source: Source, frames_hash: str) -> Iterator[Frame]:
             found = frame_hash.add(frame)
             yield frame
     if found != frames_hash:
-        raise MdvsvmError(f"{source.path} is not what it was when the run began")
+        raise _changed(source)
 
 
 def _encode(job: Job, task: Task, stream: Path) -> float:
@@ -99,7 +111,8 @@ def _score(
     unscored = set(job.unscored_frames)
     with_losses = frames_with_losses(job.frames, unscored)
     by_class = ClassErrors([number for number in range(job.frames) if number not in unscored])
-    pairs = itertools.zip_longest(_source_frames(job), job.encoder.codec.decode(stream_path))
+    sources = _source_frames(job, is_checked=True)
+    pairs = itertools.zip_longest(sources, job.encoder.codec.decode(stream_path))
     for number, (reference, picture) in enumerate(pairs):
         if reference is None or picture is None:
             raise MdvsvmError(f"the stream does not hold the source's {job.frames} frame(s)")

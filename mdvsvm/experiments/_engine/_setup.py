@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from mdvsvm._base import StrPath
+from mdvsvm._base import DEFAULT_SCRATCH_LIMIT_MB, StrPath
 from mdvsvm.bdrate import LEAST_POINTS
 from mdvsvm.encoding import DEFAULT_PRESET, Encoder, EncoderSettings, Options
 from mdvsvm.errors import MdvsvmError
@@ -43,6 +43,8 @@ class Setup:
     jobs : encodes at a time on this machine; by default one for each processor.
     scheduler : a Dask scheduler's address, to run on a cluster.
     timeout_seconds : for one encode; by default it grows with the clip.
+    scratch : a folder for temporary files; by default the system's.
+    scratch_limit_mb : the most that is kept there to save work. Running encodes come on top.
     """
 
     qps: tuple[int, ...] = _CodecsOwn((22, 27, 32, 37))
@@ -62,6 +64,8 @@ class Setup:
     jobs: int | None = None
     scheduler: str | None = None
     timeout_seconds: float | None = None
+    scratch: StrPath | None = None
+    scratch_limit_mb: int = DEFAULT_SCRATCH_LIMIT_MB
 
     def __post_init__(self) -> None:
         if self.bitrates_kbps and (self.crf or not isinstance(self.qps, _CodecsOwn)):
@@ -71,6 +75,8 @@ class Setup:
             raise MdvsvmError(f"BD-rate needs at least {LEAST_POINTS} {what}, each given once")
         if self.rate is not None and self.rate not in RATES:
             raise MdvsvmError(f"{self.rate!r} is not a rate: use {' or '.join(RATES)}")
+        if self.scratch_limit_mb < 0:
+            raise MdvsvmError(f"the scratch limit cannot be {self.scratch_limit_mb} MB")
         for level in self.levels:
             self.settings(level, "ai")
 

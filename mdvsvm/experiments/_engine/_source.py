@@ -1,13 +1,43 @@
 """The frames that an encode starts from, and the hash that identifies them."""
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from mdvsvm.media import CHROMA_STEPS, Clip, Frame, ReadOptions, VideoFormat, open_clip, with_planes
+from mdvsvm.media import (
+    CHROMA_STEPS,
+    Clip,
+    Frame,
+    ReadOptions,
+    RgbFrame,
+    VideoFormat,
+    open_clip,
+    with_planes,
+)
+
+
+class Shape(NamedTuple):
+    """What a look at an input's start tells."""
+
+    format: VideoFormat
+    frames: int  # at least
+    is_slow_to_read: bool
+
+
+class Copy(NamedTuple):
+    """A file of the decoded and cropped frames, which a worker elsewhere may not see."""
+
+    path: str
+    format: VideoFormat
+    frames: int
 
 
 @dataclass(frozen=True)
@@ -15,20 +45,65 @@ class Source:
     path: str  # absolute, since workers have another working folder
     options: ReadOptions
     crop_side: int | None = None  # keep only a square of this side, from the centre
+    copy: Copy | None = field(default=None, compare=False)
 
     def first_frames(self, count: int) -> "Source":
         return replace(self, options=replace(self.options, frames=count))
 
+    @property
+    def has_copy(self) -> bool:
+        return self.copy is not None and os.path.exists(self.copy.path)
+
     @contextmanager
     def open(self) -> Iterator[Clip]:
-        with open_clip(self.path, self.options) as clip:
-            yield self.cropped(clip)
+        if (copy := self.copy) is None or not self.has_copy:
+            with self.open_file() as clip:
+                yield self.cropped(clip)
+            return
+        count = min(copy.frames, self.options.frames or copy.frames)
+        with open(copy.path, "rb") as file:
+            frames = (_copied_frame(file, copy.format) for _ in range(count))
+            yield Clip(self.path, copy.format, count, frames)
+
+    def open_file(self) -> AbstractContextManager[Clip]:
+        """Uncropped."""
+        return open_clip(self.path, self.options)
 
     def cropped(self, clip: Clip) -> Clip:
         if (side := self.crop_side) is None:
             return clip
         frames = (centre_crop(frame, clip.format, side) for frame in clip)
         return replace(clip, format=cropped_format(clip.format, side), frames=frames, origin=None)
+
+    def shape(self, clip: Clip) -> Shape:
+        """Of its open clip, of which two frames may be read."""
+        frames = clip.frame_count or sum(1 for _ in itertools.islice(clip, 2))
+        return Shape(clip.format, frames, self.is_slow_to_read(clip))
+
+    def is_slow_to_read(self, clip: Clip) -> bool:
+        is_uncompressed = clip.playback.is_raw or self.path.lower().endswith(".y4m")
+        return self.crop_side is not None or not is_uncompressed
+
+
+def copy_frame(frame: Frame, append: Callable[[NDArray[Any]], None]) -> None:
+    """First the bytes of an RGB sample, or 0; then the planes, and any RGB."""
+    rgb = [frame.rgb] if isinstance(frame, RgbFrame) else []
+    for array in (np.array([rgb[0].itemsize if rgb else 0], np.uint8), *frame.planes, *rgb):
+        append(array)
+
+
+def _copied_frame(file: BinaryIO, video: VideoFormat) -> Frame:
+    def array(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+        data = file.read(math.prod(shape) * np.dtype(dtype).itemsize)
+        return np.frombuffer(data, dtype).reshape(shape)
+
+    (rgb_bytes,) = file.read(1)
+    luma, *chroma = (array(shape, video.dtype) for shape in video.plane_shapes)
+    if not rgb_bytes:
+        return Frame(luma, tuple(chroma))
+    frame = RgbFrame(luma, tuple(chroma))
+    frame.rgb = array((*luma.shape, 3), f"u{rgb_bytes}")
+    return frame
 
 
 def cropped_format(video_format: VideoFormat, side: int) -> VideoFormat:

@@ -58,6 +58,9 @@ class ResultsTable:
         (mark,) = connection.execute("PRAGMA application_id").fetchone()
         self.takes_further_qps = mark == _TAKES_FURTHER_QPS
 
+    def is_empty(self) -> bool:
+        return self._connection.execute("SELECT 1 FROM encodes LIMIT 1").fetchone() is None
+
     def get(self, key: str, video: VideoFormat, loss_group: int | None = None) -> Result | None:
         """Without the scores that were computed otherwise than they would be now."""
         row = self._connection.execute(

@@ -13,11 +13,14 @@ from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine import (
     Comparison,
     Contender,
+    Estimate,
     Input,
     Outcome,
     Setup,
     compare,
+    comparison_trials,
     contenders_for,
+    estimate,
     finish,
     for_each_model,
     input_files,
@@ -41,8 +44,9 @@ def evaluate(
     also: str | Iterable[str] = (),
     models: Iterable[Model | StrPath] = (),
     anchor: Profile | StrPath = "none",
+    dry_run: bool = False,
     setup: Setup | None = None,
-) -> Outcome:
+) -> Outcome | Estimate:
     """Encode inputs x profiles x GOPs x QPs, and write tables and a report into `output`.
 
     A stored encode is run again only for a metric that it lacks.
@@ -58,6 +62,7 @@ def evaluate(
     models : in place of the setup's. With several, each profile that has a map runs under each,
         as `profile@model`, and the summary's `model_differences` hold them against the first.
     anchor : the profile or rival against which BD-rates are taken.
+    dry_run : encode nothing, and return an `Estimate` of the time, memory and disk.
     setup : the encoder, its rates, and where to run.
     """
     setup, folder, also, gops = setup or Setup(), Path(output), metric_keys(also), list(gops)
@@ -71,9 +76,12 @@ def evaluate(
     if len(by_name) > 1 and not any(each.model for each in tested):
         raise MdvsvmError("no profile here has a map, so the models would change nothing: add one")
     files = input_files(inputs)
-    with open_bench(folder, setup, "stream", takes_bitrates=True) as bench:
-        items = bench.reader.read(files)
-        gops = bench.gops(gops, items)
+    with open_bench(folder, setup, "stream", is_dry_run=dry_run, takes_bitrates=True) as bench:
+        items, _, gops = bench.read(
+            files, [], gops, lambda item, gops: comparison_trials([item], tested, gops, also, first)
+        )
+        if dry_run:
+            return estimate(bench, comparison_trials(items, tested, gops, also, first))
         write_experiment(
             *(folder, "evaluate", bench.setup, files),
             models=[*by_name.values()],

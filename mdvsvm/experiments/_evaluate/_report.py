@@ -109,7 +109,7 @@ def _add_clip(
     for contender in contenders:
         if contender.profile.has_map:
             seen = bench.reader.seen_by(contender.model, item)
-            analysis = next(iter(seen.analyses(bench.as_encoded(contender.profile))))
+            analysis = next(seen.analyses(bench.as_encoded(contender.profile), [0]))
             overlay = draw_overlay(first.luma, video.bit_depth, analysis)
             overlay.thumbnail((_OVERLAY_PIXELS, _OVERLAY_PIXELS))
             report.gallery([(f"{contender.name}: the first frame's map", overlay)], exact=False)

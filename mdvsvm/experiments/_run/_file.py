@@ -11,7 +11,14 @@ from mdvsvm._base import StrPath, shipped_path
 from mdvsvm._text import Section, check_format_version, column_key, read_toml
 from mdvsvm.encoding import parse_options
 from mdvsvm.errors import MdvsvmError
-from mdvsvm.experiments._engine import EXPERIMENT_VERSION, PATH_KEYS, Outcome, SequenceFile, Setup
+from mdvsvm.experiments._engine import (
+    EXPERIMENT_VERSION,
+    PATH_KEYS,
+    Estimate,
+    Outcome,
+    SequenceFile,
+    Setup,
+)
 from mdvsvm.experiments._evaluate import evaluate
 from mdvsvm.experiments._run._values import typed
 from mdvsvm.experiments._sweep import sweep
@@ -31,7 +38,7 @@ _NOT_KEYS = ("inputs", "holdout", "setup", "return", "dry_run", "read_options", 
 
 @dataclass(frozen=True)
 class Experiment:
-    command: Callable[..., Outcome]
+    command: Callable[..., Outcome | Estimate]
     output: Path | None
     encoders: list[str | None]
     sequences: list[SequenceFile]

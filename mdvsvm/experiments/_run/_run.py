@@ -8,7 +8,7 @@ from typing import Any
 from mdvsvm._base import StrPath
 from mdvsvm.encoding import open_encoder
 from mdvsvm.errors import MdvsvmError, warn
-from mdvsvm.experiments._engine import Outcome, Setup
+from mdvsvm.experiments._engine import Estimate, Outcome, Setup
 from mdvsvm.experiments._run._file import read_experiment
 
 
@@ -20,7 +20,9 @@ def run(
     encoders: Iterable[StrPath] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
-) -> list[Outcome]:
+    scratch: StrPath | None = None,
+    dry_run: bool = False,
+) -> list[Outcome | Estimate]:
     """Run an experiment file. Sequences that are missing are named in a warning, and the rest run.
 
     Each argument that is given wins over the file's own value.
@@ -31,11 +33,12 @@ def run(
     output : the results' folder. With several encoders, each gets a folder in it.
     sequence_folder : where the file's sequences lie.
     encoders : what `--encoder` takes.
-    jobs, scheduler : as in `Setup`.
+    jobs, scheduler, scratch : as in `Setup`.
+    dry_run : encode nothing, and return estimates.
 
     Returns
     -------
-    One outcome for each encoder.
+    One outcome or estimate for each encoder.
     """
     plan = read_experiment(experiment, sequence_folder)
     if (folder := Path(output) if output is not None else plan.output) is None:
@@ -48,14 +51,14 @@ def run(
         )
     if plan.missing:
         warn(f"{len(plan.missing)} sequence(s) are missing, and the rest run: {missing}")
-    machine: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler}
+    machine: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "scratch": scratch}
     arguments = plan.setup | {key: value for key, value in machine.items() if value}
     chosen = [*encoders] or plan.encoders
     setups = [Setup(encoder=each, **arguments) for each in chosen]
     names = [open_encoder(each).name for each in chosen]  # a wrong one is told before any runs
     folders = [folder / name for name in _folder_names(names)] if chosen[1:] else [folder]
     return [
-        plan.command(plan.sequences, own, setup=setup, **plan.arguments)
+        plan.command(plan.sequences, own, dry_run=dry_run, setup=setup, **plan.arguments)
         for setup, own in zip(setups, folders, strict=True)
     ]
 

@@ -1,6 +1,5 @@
 """What every search shares: each cell's candidates, and scoring them by real encodes."""
 
-import hashlib
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -8,11 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mdvsvm._base import progress
 from mdvsvm.bdrate import Percents, percent_table, plain_row
 from mdvsvm.experiments._engine import ANCHOR, Bench, Contender, Input, Trial, curve_bd_rate
+from mdvsvm.experiments._sweep._cell_maps import CellMaps
 from mdvsvm.experiments._sweep._grid import ParameterSet
-from mdvsvm.metrics import SEARCHED_KEYS
+from mdvsvm.metrics import MEAN, PERCEPTUAL
 from mdvsvm.profile import Cell, Profile
 
 # A set that changes fewer of the map's groups than this cannot be told from the encoder's noise.
@@ -60,25 +62,58 @@ class CellSearch:
         return sum(len(candidate.sets) for candidate in self.candidates)
 
 
-def prepare_cell(
-    bench: Bench, items: Sequence[Input], base: Profile, cell: Cell, sets: list[ParameterSet]
-) -> CellSearch:
-    others = {other: values for other, values in base.elevation.items() if other != cell}
-    off = Candidate([], bench.as_encoded(replace(base, elevation=others)), 0.0)
-    off_maps = [item.maps(off.profile) for item in items]
-    by_map: dict[bytes, Candidate] = {}
-    least, most = 0, 0
-    for each in sets:
-        profile = bench.as_encoded(replace(base, elevation=others | {cell: each.elevation}))
-        digest, changed = hashlib.sha256(), 0
-        for item, without in zip(items, off_maps, strict=True):
-            maps = item.maps(profile)
-            digest.update(maps.data)
-            changed += int(np.count_nonzero(maps != without))
-            least, most = min(least, int(maps.min())), max(most, int(maps.max()))
-        share = changed / sum(maps.size for maps in off_maps)
-        by_map.setdefault(digest.digest(), Candidate([], profile, share)).sets.append(each)
-    return CellSearch(cell, off, list(by_map.values()), (least, most))
+def prepare_cells(
+    bench: Bench, items: Sequence[Input], base: Profile, grids: dict[Cell, list[ParameterSet]]
+) -> list[CellSearch]:
+    """Goes through the frames once, to find the sets that give one map, and those that vanish."""
+    tallies = [_Tally(bench, base, cell, sets) for cell, sets in grids.items()]
+    with progress("Comparing the sets' maps", sum(item.frames for item in items)) as advance:
+        for item in items:
+            makers = [CellMaps(item, each.cell, each.off, each.profiles) for each in tallies]
+            for measures in item.measures(base):
+                for tally, maker in zip(tallies, makers, strict=True):
+                    tally.add(maker.of(measures))
+                advance()
+            bench.queue.attend()
+    return [tally.search() for tally in tallies]
+
+
+class _Tally:
+    def __init__(self, bench: Bench, base: Profile, cell: Cell, sets: list[ParameterSet]) -> None:
+        others = {other: values for other, values in base.elevation.items() if other != cell}
+        self.cell, self._sets = cell, sets
+        self.off, *self.profiles = (
+            bench.as_encoded(replace(base, elevation=others | own))
+            for own in [{}, *({cell: each.elevation} for each in sets)]
+        )
+        self._changed, self._groups = np.zeros(len(sets), int), 0
+        self._least = self._most = 0
+        self._twins = np.zeros(len(sets), int)  # of each set, the first with the same maps so far
+
+    def add(self, frame_maps: NDArray[np.int8]) -> None:
+        off, maps = frame_maps[0], frame_maps[1:]
+        self._changed += (maps != off).sum(axis=1, dtype=np.uint32)
+        self._groups += off.size
+        self._least = min(self._least, int(maps.min(initial=0)))
+        self._most = max(self._most, int(maps.max(initial=0)))
+        followers = np.flatnonzero(self._twins != np.arange(len(maps)))
+        firsts: dict[tuple[int, bytes], int] = {}
+        for index in followers[(maps[followers] != maps[self._twins[followers]]).any(axis=1)]:
+            key = (self._twins[index], maps[index].tobytes())
+            self._twins[index] = firsts.setdefault(key, index)
+
+    def search(self) -> CellSearch:
+        by_first: dict[int, Candidate] = {}
+        for each, first in zip(self._sets, self._twins.tolist(), strict=True):
+            share = int(self._changed[first]) / self._groups
+            by_first.setdefault(first, Candidate([], self.profiles[first], share)).sets.append(each)
+        off = Candidate([], self.off, 0.0)
+        return CellSearch(self.cell, off, list(by_first.values()), (self._least, self._most))
+
+
+def scored_keys(metric: str) -> list[str]:
+    """The metrics that each encoded set gets a BD-rate in."""
+    return list(dict.fromkeys([*PERCEPTUAL, MEAN, metric]))
 
 
 Entrants = Mapping[CellSearch, Sequence[Candidate]]
@@ -103,13 +138,14 @@ class Field:
             for candidate in [search.off, *candidates]
         ]
         every = itertools.product(contenders, self.gops, items)
-        return [Trial(item, one, gop) for one, gop, item in every]
+        return [Trial(item, one, gop, frozenset([self.metric])) for one, gop, item in every]
 
     def measure(
         self, entrants: Entrants, items: Sequence[Input], share: float, title: str
     ) -> list[str]:
         """Fills in scores and each cell's best. Returns notes on inputs that could not count."""
         curves, metric = iter(self.bench.curves(self.trials(entrants, items), title)), self.metric
+        keys = scored_keys(metric)
         cases = (f"{item.name}, {gop}" for gop, item in itertools.product(self.gops, items))
         anchors = {case: next(curves) for case in cases}
         # An input whose own anchor is no curve cannot rank anything.
@@ -117,7 +153,7 @@ class Field:
         for search, candidates in entrants.items():
             for candidate in [search.off, *candidates]:
                 results = {
-                    case: {key: curve_bd_rate(anchors[case], curve, key) for key in SEARCHED_KEYS}
+                    case: {key: curve_bd_rate(anchors[case], curve, key) for key in keys}
                     for case, curve in zip(anchors, curves, strict=False)
                     if flaws[case] is None
                 }

@@ -13,13 +13,13 @@ from mdvsvm.experiments._engine import (
     add_tables_by_clip,
     start_report,
 )
-from mdvsvm.experiments._sweep._cell_search import LEAST_VISIBLE_SHARE, CellSearch
+from mdvsvm.experiments._sweep._cell_search import LEAST_VISIBLE_SHARE, CellSearch, scored_keys
 from mdvsvm.experiments._sweep._plots import (
     predicted_against_real,
     predicted_heat_maps,
     sweep_curves,
 )
-from mdvsvm.metrics import SEARCHED_KEYS, metric_title
+from mdvsvm.metrics import metric_title
 
 
 def parameter_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
@@ -55,6 +55,7 @@ def write_sweep_report(
         add_summary(report, comparison)
     report.heading("Best parameters")
     report.table(*parameter_table(summary))
+    keys = scored_keys(summary["metric"])
     report.heading("Gain by cell")
     report.paragraph(
         "Each cell's best set, on the searched inputs. A set vanishes if it changes less than "
@@ -63,7 +64,7 @@ def write_sweep_report(
     report.table(
         [
             "Cell",
-            *(metric_title(name) for name in SEARCHED_KEYS),
+            *(metric_title(name) for name in keys),
             "Sets",
             "Distinct maps",
             "Vanishing sets",
@@ -71,10 +72,7 @@ def write_sweep_report(
         [
             [
                 cell,
-                *(
-                    percent_text((finding["bd_rate_percent"] or {}).get(name))
-                    for name in SEARCHED_KEYS
-                ),
+                *(percent_text((finding["bd_rate_percent"] or {}).get(name)) for name in keys),
                 *(finding[key] for key in ("sets", "distinct_maps", "vanishing_sets")),
             ]
             for cell, finding in summary["cells"].items()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mdvsvm._base import StrPath, refuse_overwriting, track
+from mdvsvm._base import StrPath, refuse_overwriting, say
 from mdvsvm._reporting import energy_boxes
 from mdvsvm._text import write_csv, write_json
 from mdvsvm.errors import MdvsvmError
@@ -21,12 +21,17 @@ from mdvsvm.experiments._engine import (
     finish,
     input_files,
     open_bench,
-    refuse_overlap,
     replace_profile,
     with_origin,
     write_experiment,
 )
-from mdvsvm.experiments._sweep._cell_search import CellSearch, Field, Search, prepare_cell
+from mdvsvm.experiments._sweep._cell_search import (
+    CellSearch,
+    Field,
+    Search,
+    prepare_cells,
+    scored_keys,
+)
 from mdvsvm.experiments._sweep._grid import (
     CELLS,
     Grid,
@@ -37,7 +42,7 @@ from mdvsvm.experiments._sweep._grid import (
 from mdvsvm.experiments._sweep._report import write_sweep_report
 from mdvsvm.experiments._sweep._rounds import EXHAUSTIVE, HALVING
 from mdvsvm.experiments._sweep._table_search import TableSearch
-from mdvsvm.metrics import SEARCHED_KEYS
+from mdvsvm.metrics import LOSS_KEYS, MEAN, metric_keys, metric_title
 from mdvsvm.profile import NO_ELEVATION, Profile, load_profile
 
 SEARCHES: dict[str, Search] = {"table": TableSearch(), "halving": HALVING, "exhaustive": EXHAUSTIVE}
@@ -67,19 +72,25 @@ def sweep(
     setup, folder = setup or Setup(), Path(output)
     if search not in SEARCHES:
         raise MdvsvmError(f"{search!r} is not a search: use {', '.join(SEARCHES)}")
-    if metric not in SEARCHED_KEYS:
-        raise MdvsvmError(f"{metric!r} is not a metric to sweep on: use {', '.join(SEARCHED_KEYS)}")
+    metric = _metric_key(metric)
+    if search == "table" and metric not in (MEAN, *LOSS_KEYS):
+        say(f"The response model cannot predict {metric_title(metric)}, so the search is halving")
+        search = "halving"
     refuse_overwriting(folder / "profile.json", [base])
     chosen_cells = list(dict.fromkeys(map(parse_cell, cells))) or CELLS
     grid = Grid(tuple(percentiles), tuple(max_qsteps))
     given_base, base = base, load_profile(base)
     files, held_files = input_files(inputs), input_files(holdout)
-    labelled = None if percentiles_from_clips else labelled_energies(dataset)
+    # A user's data set may be at fault. The shipped one can wait until encodes have begun.
+    labelled = labelled_energies(dataset) if dataset and not percentiles_from_clips else None
 
     with open_bench(folder, setup, "slices", is_dry_run=dry_run) as bench:
-        items, held = bench.reader.read(files), bench.reader.read(held_files)
-        refuse_overlap(items, held)
-        chosen_gops = bench.gops(gops, items)
+        items, held, chosen_gops = bench.read(
+            files,
+            held_files,
+            gops,
+            lambda one, gops: comparison_trials([one], [], gops, [metric]),
+        )
         if not dry_run:
             write_experiment(
                 *(folder, "sweep", bench.setup, files, held_files),
@@ -93,16 +104,17 @@ def sweep(
                 percentiles=grid.percentiles,
                 max_qsteps=grid.max_qsteps,
             )
-        energies = labelled or classified_energies(items)
-        searches = [
-            prepare_cell(bench, items, base, cell, grid.sets(energies[cell]))
-            for cell in track(chosen_cells, "Making maps", len(chosen_cells))
-        ]
+        if percentiles_from_clips:
+            energies = classified_energies(items)
+        else:
+            energies = labelled or labelled_energies(None)
+        grids = {cell: grid.sets(energies[cell]) for cell in chosen_cells}
+        searches = prepare_cells(bench, items, base, grids)
         field = Field(bench, base, searches, items, chosen_gops, metric)
         if dry_run:
             trials = SEARCHES[search].planned_trials(field)
             final = _finalists(_combined(base, searches, stand_in=True), base)
-            trials += comparison_trials([*items, *held], final, chosen_gops)
+            trials += comparison_trials([*items, *held], final, chosen_gops, [metric])
             return estimate(bench, trials)
 
         notes = SEARCHES[search].run(field)
@@ -110,8 +122,8 @@ def sweep(
         _refuse_if_nothing_scored(bench, searches, metric, notes)
         profile = with_origin(_combined(base, searches), bench)
         finalists = _finalists(profile, base)
-        searched = compare(bench, items, finalists, chosen_gops, "The combined profile")
-        unseen = compare(bench, held, finalists, chosen_gops, "Held out") if held else []
+        searched = compare(bench, items, finalists, chosen_gops, "The combined profile", [metric])
+        unseen = compare(bench, held, finalists, chosen_gops, "Held out", [metric]) if held else []
         outcome = finish(
             bench,
             folder / "report.html",
@@ -130,10 +142,17 @@ def sweep(
             search_encoder_seconds=round(search_seconds, 2),
         )
         replace_profile(profile, folder)
-        write_csv(folder / "sets.csv", sets := _set_records(searches))
+        write_csv(folder / "sets.csv", sets := _set_records(searches, metric))
         write_json(folder / "sweep.json", outcome.summary)
         write_sweep_report(outcome, searches, sets, searched if held else [])
     return outcome
+
+
+def _metric_key(name: str) -> str:
+    keys = [MEAN] if name.strip().lower() == MEAN else metric_keys(name)
+    if len(keys) != 1:
+        raise MdvsvmError(f"a sweep takes one metric, or {MEAN}, not {name!r}")
+    return keys[0]
 
 
 def _refuse_if_nothing_scored(
@@ -184,7 +203,7 @@ def _finding(search: CellSearch) -> dict[str, Any]:
     }
 
 
-def _set_records(searches: list[CellSearch]) -> list[dict[str, Any]]:
+def _set_records(searches: list[CellSearch], metric: str) -> list[dict[str, Any]]:
     records = []
     for search in searches:
         by_set = {each: candidate for candidate in search.candidates for each in candidate.sets}
@@ -207,7 +226,7 @@ def _set_records(searches: list[CellSearch]) -> list[dict[str, Any]]:
                     **each.elevation._asdict(),
                     "changed_share": round(candidate.changed_share, 5),
                     "material": candidate.material,
-                    **{name: candidate.percents.get(name) for name in SEARCHED_KEYS},
+                    **{name: candidate.percents.get(name) for name in scored_keys(metric)},
                     "against_off": candidate.gain,
                     "status": status,
                     "predicted_against_off": candidate.predicted_gain,

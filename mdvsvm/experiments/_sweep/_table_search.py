@@ -2,13 +2,16 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mdvsvm._base import track
 from mdvsvm.bdrate import bd_rate
-from mdvsvm.experiments._engine import Trial, curve_bd_rate, ladder_trials, response
+from mdvsvm.experiments._engine import Input, Trial, curve_bd_rate, ladder_trials, response
+from mdvsvm.experiments._sweep._cell_maps import CellMaps
 from mdvsvm.experiments._sweep._cell_search import Candidate, Entrants, Field
 from mdvsvm.metrics import reported_keys
 
@@ -47,7 +50,7 @@ def _ladders(field: Field) -> list[Trial]:
 
 def _as_reported(field: Field, entrants: Entrants) -> list[Trial]:
     """With all that the closing comparison measures, so that it need not encode them again."""
-    keys = frozenset(reported_keys())
+    keys = frozenset(reported_keys([field.metric]))
     trials = field.trials(entrants, field.items)
     return [replace(trial, metrics=keys, wants_crop=True) for trial in trials]
 
@@ -59,7 +62,7 @@ def _predict(field: Field, ladders: list[Trial]) -> None:
     for uniform, anchor in track(zip(ladders, anchors, strict=True), "Predicting", len(ladders)):
         table = response(field.bench, uniform)
         if table is not None and curve_bd_rate(anchor, anchor, field.metric).note is None:
-            curves = (table.points(uniform.input.maps(each.profile)) for each in candidates)
+            curves = map(table.points, _maps(field, uniform.input))
             percents.append([bd_rate(anchor.points, one, field.metric).percent for one in curves])
     if not percents:
         return
@@ -68,3 +71,12 @@ def _predict(field: Field, ladders: list[Trial]) -> None:
         for candidate in search.visible:
             gain = float(means[candidate] - means[search.off])
             candidate.predicted_gain = gain if math.isfinite(gain) else None
+
+
+def _maps(field: Field, item: Input) -> Iterator[NDArray[np.int8]]:
+    """Of each cell, turned off and under each visible set; of the frames that are modelled."""
+    frames = list(item.measures(field.base, item.modelled_frames))
+    for search in field.searches:
+        profiles = [each.profile for each in search.visible]
+        maker = CellMaps(item, search.cell, search.off.profile, profiles)
+        yield from np.stack([maker.of(measures) for measures in frames], axis=1)

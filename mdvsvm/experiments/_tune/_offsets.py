@@ -60,11 +60,11 @@ def _group_offsets(item: Input, profiles: list[Profile]) -> Doubles:
     """(frames, rows, columns, profiles), unrounded."""
     maps = []
     for profile in profiles:
-        for analysis in item.analyses(profile):
+        for analysis in item.analyses(profile, item.modelled_frames):
             fine = sum(
                 each.repeat(n // 8, 0).repeat(n // 8, 1) for n, each in analysis.offsets.items()
             )
             (rows, columns), side = analysis.qp_map.shape, analysis.group_size // 8
             padded = np.pad(fine, (0, side), mode="edge")[: rows * side, : columns * side]
             maps.append(padded.reshape(rows, side, columns, side).mean(axis=(1, 3)) / 3)
-    return np.moveaxis(np.reshape(maps, (len(profiles), item.frames, rows, columns)), 0, -1)
+    return np.moveaxis(np.reshape(maps, (len(profiles), -1, rows, columns)), 0, -1)

@@ -10,18 +10,20 @@ from mdvsvm._text import write_json
 from mdvsvm.encoding import open_encoder
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._engine import (
+    ANCHOR,
     Contender,
     Estimate,
+    Input,
     Outcome,
     SequenceFile,
     Setup,
+    Trial,
     compare,
     comparison_trials,
     estimate,
     finish,
     input_files,
     open_bench,
-    refuse_overlap,
     replace_profile,
     with_origin,
     write_experiment,
@@ -128,9 +130,11 @@ def tune(
     start, (files, held_files) = plan.start(load_profile(start), in_loop), _split(inputs, holdout)
 
     with open_bench(folder, setup, "slices", is_dry_run=dry_run) as bench:
-        items, held = bench.reader.read(files, crop_side), bench.reader.read(held_files)
-        refuse_overlap(items, held)
-        chosen_gops = bench.gops(gops, items)
+
+        def anchors(item: Input, gops: list[str]) -> list[Trial]:
+            return plan.objective(bench, start, cases_of([item], gops)).trials(ANCHOR)
+
+        items, held, chosen_gops = bench.read(files, held_files, gops, anchors, crop_side)
         cases = cases_of(items, chosen_gops)
         searched, objective = plan.space(start, cases), plan.objective(bench, start, cases)
         check_options(searched, objective, wishes.source)
