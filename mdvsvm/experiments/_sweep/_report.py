@@ -41,7 +41,7 @@ def write_sweep_report(
     sets: list[dict[str, Any]],
     searched: list[Comparison],
 ) -> None:
-    summary, report = outcome.summary, start_report("Sweep", outcome)
+    summary, report = outcome.summary, start_report("Sweep", outcome, outcome.summary["metric"])
     report.paragraph(
         f"Search: {summary['search']}, on {metric_title(summary['metric'])}, with other cells "
         f"held at {summary['base']}. Searched inputs: {', '.join(summary['inputs'])}."
@@ -52,7 +52,7 @@ def write_sweep_report(
     if not summary["holdout"]:
         report.paragraph("No inputs were held out (--holdout), so these figures flatter it.")
     for comparison in outcome.comparisons:
-        add_summary(report, comparison)
+        add_summary(report, comparison, summary["metric"])
     report.heading("Best parameters")
     report.table(*parameter_table(summary))
     keys = scored_keys(summary["metric"])
