@@ -181,7 +181,7 @@ def print_estimate(estimate: "Estimate", as_json: bool) -> None:
     print(
         f"{estimate.encodes} encodes, {estimate.done_already} of them done already. The rest take "
         f"about {duration_text(estimate.wall_seconds)} here "
-        f"({duration_text(estimate.processor_seconds)} of processor time).\n"
+        f"({duration_text(estimate.processor_seconds)} of CPU time).\n"
         f"The run needs about {size_text(estimate.memory_bytes)} of memory, "
         f"{size_text(estimate.scratch_bytes)} of scratch space, and "
         f"{size_text(estimate.results_bytes)} for its results."

@@ -78,7 +78,7 @@ def sweep(
         typer.Option("--cell", metavar="CLASS:N", help="Repeatable. Default: all six."),
     ] = None,
     search: Annotated[
-        str, typer.Option(metavar="S", help="table, halving or exhaustive.")
+        str, typer.Option(metavar="S", help="table (predict, then confirm), halving or exhaustive.")
     ] = "table",
     metric: Annotated[
         str, typer.Option(metavar="M", help="mean, or any metric that evaluate measures.")

@@ -130,7 +130,7 @@ def test_a_table_from_the_future_or_from_elsewhere_is_refused(tmp_path):
     with pytest.raises(MdvsvmError, match="results format version 2 is newer"):
         evaluate([SAMPLES / "camera.png"], tmp_path)
     (tmp_path / "results.sqlite").write_text("something else entirely" * 20)
-    with pytest.raises(MdvsvmError, match="is not a results table"):
+    with pytest.raises(MdvsvmError, match="is not a results database"):
         evaluate([SAMPLES / "camera.png"], tmp_path)
 
 

@@ -67,5 +67,5 @@ def test_a_folder_without_results_is_named(tmp_path):
     with pytest.raises(MdvsvmError, match="holds no results"):
         load_results(tmp_path)
     (tmp_path / "results.sqlite").write_text("something else entirely" * 20)
-    with pytest.raises(MdvsvmError, match="is not a results table"):
+    with pytest.raises(MdvsvmError, match="is not a results database"):
         load_results(tmp_path)

@@ -136,7 +136,7 @@ def reading(folder: StrPath) -> Iterator[sqlite3.Connection]:
             opened.row_factory = sqlite3.Row
             yield opened
     except sqlite3.DatabaseError as error:
-        raise MdvsvmError(f"{path} is not a results table: {error}") from None
+        raise MdvsvmError(f"{path} is not a results database: {error}") from None
 
 
 @contextmanager
@@ -167,8 +167,8 @@ def open_table(folder: Path, *, leave_no_trace: bool = False) -> Iterator[Result
         ) from None
     except sqlite3.OperationalError as error:
         raise MdvsvmError(
-            f"{path}: {error}. Finished encodes are kept: mend the cause (is the disk full?) and "
+            f"{path}: {error}. Finished encodes are kept: fix the cause (is the disk full?) and "
             "run the same command again"
         ) from None
     except sqlite3.DatabaseError as error:
-        raise MdvsvmError(f"{path} is not a results table: {error}") from None
+        raise MdvsvmError(f"{path} is not a results database: {error}") from None

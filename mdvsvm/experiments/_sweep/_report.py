@@ -50,7 +50,7 @@ def write_sweep_report(
         report.items(summary["notes"])
     report.heading(f"The combined profile, on the {summary['scored_on']}")
     if not summary["holdout"]:
-        report.paragraph("No inputs were held out (--holdout), so these figures flatter it.")
+        report.paragraph("No inputs were held out (--holdout), so these results are optimistic.")
     for comparison in outcome.comparisons:
         add_summary(report, comparison, summary["metric"])
     report.heading("Best parameters")
