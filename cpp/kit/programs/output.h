@@ -9,9 +9,10 @@
 namespace mdvsvm {
 
 // A new name in `folder`, whose file is removed at the end. Only one may exist at a time.
+// After a kill, the next one in that folder removes it, except on Windows.
 class TemporaryFile {
  public:
-  explicit TemporaryFile(const std::filesystem::path& folder);
+  TemporaryFile(const std::filesystem::path& folder, const std::string& name_in_errors);
   ~TemporaryFile();
   TemporaryFile(const TemporaryFile&) = delete;
   TemporaryFile& operator=(const TemporaryFile&) = delete;
@@ -20,6 +21,9 @@ class TemporaryFile {
 
  private:
   std::string path_;
+#ifndef _WIN32
+  int lock_ = -1;  // a descriptor
+#endif
 };
 
 class OutputFile {

@@ -48,7 +48,8 @@ class Encoder {
     choose_rate_control(options);
     set("qg-size", std::to_string(std::min<int>(group_size(masks), param_->maxCUSize)));
     // x265 takes lists only from a file, which it reads while it opens.
-    const TemporaryFile lists(std::filesystem::temp_directory_path());
+    const std::filesystem::path folder = std::filesystem::temp_directory_path();
+    const TemporaryFile lists(folder, folder.string());
     if (masks.scaling_lists[0] && !options.at("--no-lists").is_given) {
       if (!(std::ofstream(lists.path()) << masks.scaling_lists << std::flush)) {
         fail_with_errno(lists.path());
