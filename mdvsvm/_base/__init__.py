@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         scratch_folder,
         write_text,
     )
-    from mdvsvm._base._invocation import invocation, note_command
+    from mdvsvm._base._invocation import command_line, invocation, note_command
     from mdvsvm._base._limits import (
         DEFAULT_SCRATCH_LIMIT_MB,
         MAX_FRAME_PIXELS,

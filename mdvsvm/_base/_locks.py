@@ -16,6 +16,8 @@ from mdvsvm._base._progress import say
 
 _RETRY_SECONDS = 0.02
 _SILENT_RETRIES = 50
+# Windows denies access to a file while its last holder is removing it.
+_RETRIES_OF_OPENING = 100 if sys.platform == "win32" else 0
 _BUSY = (errno.EACCES, errno.EAGAIN)
 _NO_LINKS = getattr(os, "O_NOFOLLOW", 0)
 _holders: dict[Path, tuple[int, int]] = {}  # process and thread
@@ -62,6 +64,14 @@ def holding_if_free(path: Path, *, without_locks: bool = False) -> Iterator[bool
 
 
 def _open(path: Path) -> int:
+    for _ in range(_RETRIES_OF_OPENING):
+        with suppress(PermissionError):
+            return _open_once(path)
+        time.sleep(_RETRY_SECONDS)
+    return _open_once(path)
+
+
+def _open_once(path: Path) -> int:
     try:
         return os.open(path, os.O_RDWR | os.O_CREAT | _NO_LINKS, 0o666)
     except PermissionError:  # another user's, in a folder that a team shares

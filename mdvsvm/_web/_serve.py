@@ -1,7 +1,6 @@
 """Listening, telling the user where, and stopping."""
 
 import errno
-import os
 import socket
 import threading
 import webbrowser
@@ -57,9 +56,11 @@ def _listen(host: str, ports: Iterable[int]) -> socket.socket:
         try:
             listener = socket.create_server((host, candidate), family=family)
         except (OSError, TypeError) as error:
-            number = getattr(error, "errno", None) or 0
-            if number != errno.EADDRINUSE:
-                cause = os.strerror(number) if number > 0 else "no such address"
+            if getattr(error, "errno", None) != errno.EADDRINUSE:
+                # Not os.strerror, which lacks the numbers of Winsock and of macOS's resolver.
+                first = error.__context__ or error
+                is_of_name = isinstance(first, socket.gaierror) or not isinstance(first, OSError)
+                cause = "no such address" if is_of_name else getattr(first, "strerror", first)
                 raise MdvsvmError(f"cannot listen on {host}, port {candidate}: {cause}") from None
         else:
             # Without it, each reply waits some 40 ms between its head and its body.

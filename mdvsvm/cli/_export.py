@@ -1,11 +1,11 @@
 """export."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from mdvsvm._base import command_line
 from mdvsvm.cli import _options as opt
 from mdvsvm.errors import MdvsvmError, warn
 
@@ -50,7 +50,7 @@ def export(
         )
     if folder is not None:
         export_kit(folder, loaded, profile)
-        source, build = shlex.quote(str(folder)), shlex.quote(str(folder / "build"))
+        source, build = command_line(folder), command_line(folder / "build")
         print(f"Wrote {folder}. To build and check it:")
         print(f"  cmake -S {source} -B {build} && cmake --build {build} --parallel")
         print(f"  (cd {build} && ctest)")

@@ -108,7 +108,9 @@ def main() -> None:
     # As an exception, a polite kill removes half-written output just as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Windows would write a file or a pipe in a code page, which JSON's readers refuse.
+        encoding = "utf-8" if sys.platform == "win32" else None
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     note_command(["mdvsvm", *sys.argv[1:]])
     try:
         app(prog_name="mdvsvm")

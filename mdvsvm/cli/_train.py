@@ -1,11 +1,11 @@
 """train."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mdvsvm._base import command_line
 from mdvsvm.cli import _options as opt
 from mdvsvm.features import DEFAULT_FEATURE_SET, FEATURE_SETS
 
@@ -63,7 +63,7 @@ def train(
 
 
 def _next_steps(dataset: Path | None, output: Path) -> str:
-    blocks, model = (shlex.quote(str(path)) for path in (dataset or "shipped", output))
+    blocks, model = command_line(dataset or "shipped"), command_line(output)
     return (
         "\nNext, compare it with the shipped model, on blocks and in real encodes, and export it:\n"
         f"  mdvsvm dataset score {blocks} --model default --model {model}{_unseen(dataset)}\n"

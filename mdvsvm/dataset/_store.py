@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -272,7 +273,8 @@ def _is_possible(block: Block) -> bool:
 def _map_patches(folder: Path, size: int, count: int) -> Plane:
     path, side = folder / f"patches{size}.npy", size + 2 * MARGIN_PIXELS
     try:
-        patches = np.load(path, mmap_mode="r", allow_pickle=False)
+        # Windows cannot replace a file that is mapped, as adding blocks must.
+        patches = np.load(path, None if sys.platform == "win32" else "r", allow_pickle=False)
     except (OSError, ValueError, EOFError) as error:
         raise MdvsvmError(f"{path} is missing or damaged: {error}") from None
     if patches.shape[1:] != (side, side) or len(patches) < count or patches.dtype.kind != "u":

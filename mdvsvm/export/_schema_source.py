@@ -99,5 +99,5 @@ def _slots(profile_class: type) -> Iterator[str]:
 if __name__ == "__main__":
     for file_name, text in schema_sources().items():
         path = Path(sys.argv[1], file_name)
-        if not path.is_file() or path.read_text() != text:
-            path.write_text(text)
+        if not path.is_file() or path.read_bytes() != text.encode():
+            path.write_bytes(text.encode())

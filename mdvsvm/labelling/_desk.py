@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mdvsvm._base import locked_folder
+from mdvsvm._base import command_line, locked_folder
 from mdvsvm._web import Claim, Json, namesake, sift, with_plain_spaces
 from mdvsvm.dataset import (
     LABELS,
@@ -105,7 +104,7 @@ class Desk:
         return {
             "dataset": self.identity,
             "name": folder.name,
-            "trainCommand": shlex.join(["mdvsvm", *training]),
+            "trainCommand": command_line("mdvsvm", *training),
             "labeller": self.settings.labeller,
             "labellers": [
                 {"name": name, "kind": kind} for name, kind in sorted(self.labels.kinds.items())

@@ -3,15 +3,24 @@
 import io
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import PosixPath, PurePath
+from pathlib import PurePath
 from typing import IO, Any, Literal
+
+from mdvsvm._base import scratch_folder
+
+if sys.platform == "win32":
+    from pathlib import WindowsPath as NativePath
+else:
+    from pathlib import PosixPath as NativePath
 
 HEAD_BYTES = 4096
 _CHUNK_BYTES = 1 << 20
 _TS_PACKET_BYTES = (188, 192, 204)
+_DESCRIPTORS = "/proc/self/fd"
 
 Kind = Literal["picture", "indexed", "streamed"]
 _SIGNATURES: dict[Kind, bytes] = {
@@ -38,7 +47,7 @@ def kind_of(head: bytes) -> Kind | None:
     return "streamed" if is_ts else None
 
 
-class PipeCopy(PosixPath):
+class PipeCopy(NativePath):
     """A temporary file, which messages call by the name of the pipe that filled it."""
 
     title = ""
@@ -71,18 +80,23 @@ class Pipe(io.RawIOBase):
         return count
 
 
+@contextmanager
+def _file_to_open_again() -> Iterator[tuple[IO[bytes], PipeCopy]]:
+    if os.path.isdir(_DESCRIPTORS):  # a file without a name, which not even a kill leaves behind
+        with tempfile.TemporaryFile(buffering=0) as nameless:
+            yield nameless, PipeCopy(_DESCRIPTORS, str(nameless.fileno()))
+    else:  # not a NamedTemporaryFile, which Windows lets nobody else open
+        with scratch_folder() as scratch, (scratch / "copy").open("wb", buffering=0) as named:
+            yield named, PipeCopy(scratch, "copy")
+
+
 class Recording:
     """Reads a pipe for FFmpeg, and copies what passes to a file that can be opened again."""
 
     def __init__(self, pipe: Pipe, cleanup: ExitStack) -> None:
         self._pipe, self.name, self.is_on = pipe, pipe.name, True
         self._failure: BaseException | None = None
-        # Where a file needs no name, not even a kill leaves it behind.
-        is_nameless = os.path.isdir("/proc/self/fd")
-        make: Any = tempfile.TemporaryFile if is_nameless else tempfile.NamedTemporaryFile
-        self._file: IO[bytes] = cleanup.enter_context(make(buffering=0))
-        place = f"/proc/self/fd/{self._file.fileno()}" if is_nameless else self._file.name
-        self.path = PipeCopy(place)
+        self._file, self.path = cleanup.enter_context(_file_to_open_again())
         self.path.title = pipe.name
 
     def read(self, count: int) -> bytes:

@@ -64,6 +64,14 @@ def test_a_picture_comes_through_a_pipe(tmp_path, kind):
     assert_alike(read(fifo(tmp_path / "live", file.read_bytes())), read(file))
 
 
+def test_a_pipe_is_read_where_descriptors_have_no_paths(tmp_path, monkeypatch):
+    monkeypatch.setattr("mdvsvm.media._pipe._DESCRIPTORS", str(tmp_path / "absent"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
+    file = write_film(tmp_path / "a.mp4", moving_frames())
+    assert_alike(read(fifo(tmp_path / "live", file.read_bytes())), read(file))
+    assert not list((tmp_path / "temporary").iterdir())
+
+
 def test_raw_video_comes_from_standard_input(monkeypatch):
     frames = [[np.full((32, 94), 0x47, np.uint8), *np.full((2, 16, 47), 128, np.uint8)]] * 3
     data = b"".join(plane.tobytes() for planes in frames for plane in planes)

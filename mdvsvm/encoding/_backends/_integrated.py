@@ -54,7 +54,7 @@ class IntegratedEncoder(Encoder):
     def libraries_named(self, stem: str) -> list[Path]:
         """A usual build leaves the encoder itself in a library, beside or near the program."""
         folders = (self.program.parent, self.program.parent.parent / "lib")
-        names = (f"{stem}*.so*", f"{stem}*.dylib")
+        names = (f"{stem}*.so*", f"{stem}*.dylib", f"*{stem.removeprefix('lib')}*.dll")
         found = (path for folder in folders for name in names for path in folder.glob(name))
         return sorted({path.resolve() for path in found if path.is_file()})
 

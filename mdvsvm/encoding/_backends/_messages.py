@@ -8,6 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import IO
 
 from mdvsvm.encoding._encoder import EncoderWarning
 
@@ -47,16 +48,50 @@ def printed_lines(mark: str) -> Iterator[list[str]]:
     """
     lines: list[str] = []
     with _one_listener, tempfile.TemporaryFile() as heard:
-        usual = os.dup(_STANDARD_ERROR)
-        os.dup2(heard.fileno(), _STANDARD_ERROR)
         try:
-            yield lines
+            with _standard_error_into(heard):
+                yield lines
         finally:
-            os.dup2(usual, _STANDARD_ERROR)
-            os.close(usual)
             heard.seek(0)
             for line in heard.read().decode(errors="replace").splitlines(keepends=True):
                 if line.startswith(mark):
                     lines.append(line.strip())
                 elif line.strip():
                     sys.stderr.write(line)
+
+
+if sys.platform == "win32":
+    import ctypes
+
+    class _CFile(ctypes.Structure):
+        _fields_ = (
+            *(("next", ctypes.c_void_p), ("count", ctypes.c_int), ("base", ctypes.c_void_p)),
+            *(("flags", ctypes.c_int), ("descriptor", ctypes.c_int), ("rest", ctypes.c_int * 4)),
+        )
+
+    @contextmanager
+    def _standard_error_into(file: IO[bytes]) -> Iterator[None]:
+        """PyAV's encoders print through msvcrt.dll, whose descriptors are not Python's."""
+        runtime = ctypes.CDLL("msvcrt")
+        stream = (_CFile * 3).in_dll(runtime, "_iob")[_STANDARD_ERROR]
+        own = runtime._wopen(file.name, os.O_WRONLY | os.O_BINARY | os.O_TEMPORARY)
+        runtime.fflush(ctypes.byref(stream))
+        usual, stream.descriptor = stream.descriptor, own
+        try:
+            yield
+        finally:
+            runtime.fflush(ctypes.byref(stream))
+            stream.descriptor = usual
+            runtime._close(own)
+
+else:
+
+    @contextmanager
+    def _standard_error_into(file: IO[bytes]) -> Iterator[None]:
+        usual = os.dup(_STANDARD_ERROR)
+        os.dup2(file.fileno(), _STANDARD_ERROR)
+        try:
+            yield
+        finally:
+            os.dup2(usual, _STANDARD_ERROR)
+            os.close(usual)

@@ -2,7 +2,9 @@
 
 import hashlib
 import itertools
+import os
 import re
+import shutil
 import subprocess
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -33,6 +35,11 @@ def file_digest(path: StrPath) -> bytes:
         return hashlib.file_digest(stream, "sha256").digest()
 
 
+def find_program(name: str, folder: StrPath) -> str | None:
+    """A bare name is looked up in PATH, and a relative path starts from `folder`."""
+    return shutil.which(Path(folder, name).absolute() if os.path.dirname(name) else name)
+
+
 def run_program(
     arguments: list[str],
     output: Path | None,
@@ -42,6 +49,8 @@ def run_program(
     """Returns all that it printed, and passes its warnings on. It must write any `output`."""
     done = subprocess.run(
         arguments,
+        # Windows would look for it from this process's folder.
+        executable=find_program(arguments[0], folder),
         cwd=folder,
         env=environment,
         stdin=subprocess.DEVNULL,

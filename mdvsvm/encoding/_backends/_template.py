@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shutil
 import string
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -14,7 +13,7 @@ from mdvsvm._base import StrPath
 from mdvsvm._text import Section, check_format_version, column_key, read_toml
 from mdvsvm.analysis import Analysis, QpMap
 from mdvsvm.encoding._backends._codecs import CODECS
-from mdvsvm.encoding._backends._program import file_digest, run_program, write_input
+from mdvsvm.encoding._backends._program import file_digest, find_program, run_program, write_input
 from mdvsvm.encoding._codec import Codec
 from mdvsvm.encoding._encoder import Abilities, Encoder, MappedFrames, Rival, Task
 from mdvsvm.encoding._settings import GOPS
@@ -64,9 +63,7 @@ class TemplateEncoder(Encoder):
     def identity(self) -> str:
         """A hash of the program and of every file that an argument names, such as HM's .cfg."""
         digest = hashlib.sha256(f"{self.version},{self.input_format},{self.map_format}".encode())
-        in_folder = Path(self.folder, self.command[0])
-        program = str(in_folder) if os.sep in self.command[0] else self.command[0]
-        if (found := shutil.which(program)) is None:
+        if (found := find_program(self.command[0], self.folder)) is None:
             raise MdvsvmError(f"the encoder {self.command[0]} was not found, or cannot be run")
         tables = (self.gop_arguments, self.rate_arguments, self.rival_arguments)
         by_case = [argument for table in tables for row in table.values() for argument in row]
