@@ -1,3 +1,4 @@
+include(CheckCXXCompilerFlag)
 include(CheckCXXSourceCompiles)
 
 # Compiles `header` once for each path that the compiler can build, into `target`. The header must
@@ -9,6 +10,8 @@ function(mdvsvm_add_paths target header table)
   else()
     # The paths agree to the bit only if the compiler neither fuses nor reorders arithmetic.
     target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off)
+    # Clang warns of each loop that it leaves rolled, which costs only speed.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
     check_cxx_source_compiles("
       #if !defined(__x86_64__) && !defined(__aarch64__)
       #error
@@ -40,6 +43,15 @@ function(mdvsvm_add_paths target header table)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND table STREQUAL "Kernels")
     # Analysis takes a twentieth longer if GCC regroups its long sums of whole numbers.
     list(APPEND options_AVX2 -fno-tree-reassoc)
+  endif()
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC takes Windows' stack for aligned to 32 bytes, which it is not.
+    check_cxx_compiler_flag(-Wa,-muse-unaligned-vector-move MDVSVM_MOVES_UNALIGNED)
+    if(MDVSVM_MOVES_UNALIGNED)
+      list(APPEND options_AVX2 -Wa,-muse-unaligned-vector-move)
+    else()
+      list(REMOVE_ITEM paths AVX2)
+    endif()
   endif()
   set(options_AVX512 -mavx512bw -mavx512dq -mavx512vl -mavx512vnni)
   foreach(path IN LISTS paths)

@@ -136,7 +136,7 @@ MDVSVM_INLINE To same_bits(From value) {
 // Has the values computed here. GCC would put off long sums to their end, and run out of registers.
 template <class... Values>
 MDVSVM_INLINE void settle([[maybe_unused]] Values&... values) {
-#if MDVSVM_LANES > 1 && defined(__SSE2__)
+#if MDVSVM_LANES > 1 && defined(__SSE2__) && !defined(__clang__)  // it triples Clang's time
   const auto hold = [](auto& value) { __asm__ volatile("" : "+v"(value)); };
   (hold(values), ...);
 #endif
