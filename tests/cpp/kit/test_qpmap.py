@@ -105,3 +105,18 @@ def test_an_interrupted_run_leaves_nothing(kit, clip, tmp_path):
         process.terminate()
         assert process.wait() == -signal.SIGTERM
     assert not list(out.iterdir())
+
+
+def test_the_next_run_removes_what_a_killed_one_left_and_spares_a_living_ones(kit, clip, tmp_path):
+    out = tmp_path / "out"
+    header, _, frames = clip.read_bytes().partition(b"\n")
+    with subprocess.Popen([kit.qpmap, "-", out / "m.txt"], stdin=subprocess.PIPE) as process:
+        # More than a pipe holds, so the program is at work when this returns.
+        process.stdin.write(header + b"\n" + frames * (1 + 2**18 // len(frames)))
+        process.stdin.flush()
+        [partial] = out.iterdir()
+        call(kit.qpmap, clip, out / "other.txt")
+        process.kill()
+    assert partial.exists()
+    call(kit.qpmap, clip, out / "other.txt")
+    assert list(out.iterdir()) == [out / "other.txt"]
