@@ -82,7 +82,8 @@ class Pipe(io.RawIOBase):
 
 @contextmanager
 def _file_to_open_again() -> Iterator[tuple[IO[bytes], PipeCopy]]:
-    if os.path.isdir(_DESCRIPTORS):  # a file without a name, which not even a kill leaves behind
+    if sys.platform == "linux" and os.path.isdir(_DESCRIPTORS):
+        # Where a file needs no name, not even a kill leaves it behind.
         with tempfile.TemporaryFile(buffering=0) as nameless:
             yield nameless, PipeCopy(_DESCRIPTORS, str(nameless.fileno()))
     else:  # not a NamedTemporaryFile, which Windows lets nobody else open

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import gc
 import os
+import sys
 import tempfile
 import weakref
 from fractions import Fraction
@@ -31,6 +32,21 @@ def _free(graphs: list[av.filter.Graph]) -> None:
     graphs.clear()
     if graph() is not None:
         gc.collect()
+
+
+def _log_path(folder: str) -> str:
+    if sys.platform == "win32" and not folder.isascii():
+        import ctypes
+
+        # libvmaf takes the UTF-8 for a code page. A short name is the same in both.
+        short = ctypes.create_unicode_buffer(1 << 15)
+        ctypes.windll.kernel32.GetShortPathNameW(folder, short, len(short))
+        if not (short.value and short.value.isascii()):
+            raise MdvsvmError(
+                f"FFmpeg cannot write to {folder}: set TMP to a folder named in ASCII"
+            )
+        folder = short.value
+    return os.path.join(folder, _LOG_NAME)
 
 
 def _close(
@@ -70,7 +86,7 @@ class FilterPair:
             )
             for _ in range(2)
         ]
-        meter = graph.add(name, None, **options, **{log_option: str(Path(folder.name) / _LOG_NAME)})
+        meter = graph.add(name, None, **options, **{log_option: _log_path(folder.name)})
         for pad, source in enumerate(self._inputs):
             source.link_to(meter, 0, pad)
         meter.link_to(graph.add("buffersink"))
