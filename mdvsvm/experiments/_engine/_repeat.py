@@ -1,6 +1,7 @@
 """The experiment file that every run leaves, with which `mdvsvm run` repeats it."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
@@ -84,9 +85,8 @@ def _entry(value: Any, folder: Path) -> Any:
     if isinstance(value, Profile):
         if value.name in shipped_profiles() and load_profile(value.name) == value:
             return value.name
-        save_profile(
-            value, copy := folder / "profiles" / f"{Path(value.name).name or 'profile'}.json"
-        )
+        stem = re.sub(r'[<>:"|?*]', "-", Path(value.name).name) or "profile"  # as Windows needs
+        save_profile(value, copy := folder / "profiles" / f"{stem}.json")
         return _relative(copy, folder)
     is_name = value is None or value in shipped_profiles() or not os.path.exists(value)
     return value if is_name else _relative(value, folder)
@@ -96,7 +96,10 @@ def _encoder_entry(choice: str, folder: Path) -> str:
     kind, colon, path = choice.partition(":")
     if os.path.isfile(choice) and choice.lower().endswith(".toml"):
         return _relative(choice, folder)
-    return f"{kind}:./{_relative(path, folder)}" if colon and os.path.dirname(path) else choice
+    if not (colon and os.path.dirname(path)):
+        return choice
+    place = _relative(path, folder)
+    return f"{kind}:{place}" if os.path.isabs(place) else f"{kind}:./{place}"
 
 
 def _sequence_entry(one: SequenceFile, usual: ReadOptions, folder: Path) -> dict[str, Any]:

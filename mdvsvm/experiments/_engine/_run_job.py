@@ -2,8 +2,6 @@
 
 import io
 import itertools
-import os
-import time
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -17,6 +15,7 @@ from mdvsvm._base import scratch_folder
 from mdvsvm.encoding import EncoderWarning, Task, passes_of, to_coded
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine._class_errors import ClassErrors
+from mdvsvm.experiments._engine._family import processor_seconds
 from mdvsvm.experiments._engine._job import Job, Result, frames_with_losses
 from mdvsvm.experiments._engine._source import FrameHash, Source, centre_crop, cropped_format
 from mdvsvm.jnd import JndSettings, with_filtered
@@ -30,7 +29,7 @@ _CLIPS_KEPT = 64
 
 
 def run_job(job: Job) -> Result:
-    start_seconds = _processor_seconds()
+    start_seconds = processor_seconds()
     identity = job.encoder.identity()
     if identity != job.encoder_identity:
         raise MdvsvmError(f"the encoder here is {identity}, not {job.encoder_identity}")
@@ -43,13 +42,8 @@ def run_job(job: Job) -> Result:
         sizes = codec.stream_bytes(stream), codec.slice_bytes(stream)
         scores, crop_png, losses = _score(job, stream)
     said = tuple(str(each.message) for each in caught if each.category is EncoderWarning)
-    total_seconds = _processor_seconds() - start_seconds
+    total_seconds = processor_seconds() - start_seconds
     return Result(*sizes, scores, encoder_seconds, total_seconds, crop_png, losses, said)
-
-
-def _processor_seconds() -> float:
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
 
 
 def _frames_to_encode(job: Job) -> Iterable[Frame]:
@@ -96,11 +90,11 @@ def _checked_frames(source: Source, frames_hash: str) -> Iterator[Frame]:
 def _encode(job: Job, task: Task, stream: Path) -> float:
     """Returns the seconds of processor time."""
     frames = _frames_to_encode(job)
-    start_seconds = _processor_seconds()
+    start_seconds = processor_seconds()
     coded = (to_coded(frame, job.format, task.video) for frame in frames)
     maps = itertools.chain(() if job.maps is None else job.maps, itertools.repeat(None))
     job.encoder.encode(task, zip(coded, maps, strict=False), stream)
-    return _processor_seconds() - start_seconds
+    return processor_seconds() - start_seconds
 
 
 def _score(

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -126,8 +127,10 @@ def reading(folder: StrPath) -> Iterator[sqlite3.Connection]:
     path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
     if not path.is_file():
         raise MdvsvmError(f"{folder} holds no results: it has no {FILE_NAME}")
+    # SQLite takes the server of a Windows share only as a part of the path.
+    uri = re.sub(r"^file://(?!/)", "file:////", path.resolve().as_uri())
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", 60, uri=True)) as opened:
+        with closing(sqlite3.connect(f"{uri}?mode=ro", 60, uri=True)) as opened:
             (version,) = opened.execute("PRAGMA user_version").fetchone()
             check_format_version(version, FORMAT_VERSION, "results", path)
             for table, columns in (SCHEMAS | {"editions": _EDITIONS}).items():

@@ -9,17 +9,19 @@ import sys
 import tempfile
 import threading
 import warnings
+from typing import BinaryIO
 
 from mdvsvm.errors import MdvsvmError
+from mdvsvm.experiments._engine._family import found_family
 from mdvsvm.experiments._engine._job import Job, Result
 from mdvsvm.experiments._engine._run_job import run_job
 
 
-def _listen(jobs: queue.SimpleQueue[Job]) -> None:
+def _listen(orders: BinaryIO, jobs: queue.SimpleQueue[Job]) -> None:
     """When the parent goes, however it goes, this process and any encoder under it go too."""
     try:
         while True:
-            jobs.put(pickle.load(sys.stdin.buffer))
+            jobs.put(pickle.load(orders))
     finally:
         shutil.rmtree(tempfile.tempdir or "", ignore_errors=True)
         if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
@@ -32,8 +34,12 @@ def _serve(scratch: str) -> None:
     warnings.simplefilter("ignore")  # the coordinator has read the same inputs, and has warned
     outcomes = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing an encoder prints can get among the outcomes
+    # On Windows, loading a library hangs while another thread waits on standard input.
+    orders = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), 0)
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    listener = threading.Thread(target=_listen, args=(jobs,), daemon=True)
+    listener = threading.Thread(target=_listen, args=(orders, jobs), daemon=True)
     listener.start()
     while True:
         outcome: Result | str
@@ -46,9 +52,10 @@ def _serve(scratch: str) -> None:
         try:
             outcomes.write(pickle.dumps(outcome))
             outcomes.flush()
-        except BrokenPipeError:
+        except OSError:  # a broken pipe, which Windows calls an invalid argument
             listener.join()  # the parent has gone, so the listener is about to end the process
 
 
 if __name__ == "__main__":
+    found_family()
     _serve(sys.argv[1])
