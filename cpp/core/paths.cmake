@@ -6,7 +6,8 @@ include(CheckCXXSourceCompiles)
 function(mdvsvm_add_paths target header table)
   set(paths PORTABLE)
   if(MSVC)
-    target_compile_options(${target} PRIVATE /fp:precise)
+    # The plans of lines are worked out at compile time, which takes many steps.
+    target_compile_options(${target} PRIVATE /fp:precise /permissive- /constexpr:steps10000000)
   else()
     # The paths agree to the bit only if the compiler neither fuses nor reorders arithmetic.
     target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off)
