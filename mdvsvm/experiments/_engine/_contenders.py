@@ -5,11 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from mdvsvm._base import StrPath
-from mdvsvm.encoding import Options, Rival
-from mdvsvm.errors import MdvsvmError
-from mdvsvm.jnd import MODELS as JND_MODELS
+from mdvsvm.encoding import Condition, Options, Rival, named_condition
 from mdvsvm.model import Model
-from mdvsvm.profile import Profile, UnknownProfileError, load_profile
+from mdvsvm.profile import Profile, load_profile
 
 MODEL_MARK = "@"  # between a profile's name and a model's
 
@@ -36,35 +34,26 @@ class Contender:
 ANCHOR = Contender("none", Profile())
 
 
-def _as_contender(name: str, rival: Rival) -> Contender:
-    profile = Profile(name, lists=rival.lists)
-    return Contender(name, profile, rival.options, bounds_chroma=rival.bounds_chroma)
+def _as_contender(condition: Condition) -> Contender:
+    name, profile, baseline, jnd_filter = condition
+    return Contender(
+        name, profile, baseline.options, jnd_filter, bounds_chroma=baseline.bounds_chroma
+    )
 
 
 def strongest_rival(rivals: dict[str, Rival]) -> Contender:
     """Where the encoder has no adaptive quantisation to set, the paper's lists stand alone."""
-    strongest = (_as_contender(name, one) for name, one in rivals.items() if one.is_strongest)
-    return next(strongest, Contender("contrast", load_profile("contrast")))
+    strongest = (name for name, one in rivals.items() if one.is_strongest)
+    return _as_contender(named_condition(next(strongest, load_profile("contrast")), rivals))
 
 
 def contenders_for(
     sources: Iterable[Profile | StrPath], rivals: dict[str, Rival]
 ) -> list[Contender]:
     """Each rival or profile named, once."""
-    by_name = {name: _as_contender(name, rival) for name, rival in rivals.items()}
-    for model in JND_MODELS:
-        name = f"jnd-filter-{model}"
-        by_name[name] = Contender(name, Profile(), jnd_filter=model)
     contenders: list[Contender] = []
     for source in sources:
-        if isinstance(source, str) and source in by_name:
-            contender = by_name[source]
-        else:
-            try:
-                profile = load_profile(source)
-            except UnknownProfileError as error:
-                raise MdvsvmError(f"{error}, nor a baseline ({', '.join(by_name)})") from None
-            contender = Contender(profile.name or "profile", profile)
+        contender = _as_contender(named_condition(source, rivals))
         if contender not in contenders:
             contenders.append(contender)
     seen: Counter[str] = Counter()

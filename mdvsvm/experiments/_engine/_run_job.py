@@ -17,9 +17,18 @@ from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine._class_errors import ClassErrors
 from mdvsvm.experiments._engine._family import processor_seconds
 from mdvsvm.experiments._engine._job import Job, Result, frames_with_losses
-from mdvsvm.experiments._engine._source import FrameHash, Source, centre_crop, cropped_format
+from mdvsvm.experiments._engine._source import FrameHash, Source
 from mdvsvm.jnd import JndSettings, with_filtered
-from mdvsvm.media import Clip, Frame, VideoFormat, from_av, layout_of, to_rgb_picture
+from mdvsvm.media import (
+    Clip,
+    Frame,
+    VideoFormat,
+    centre_crop,
+    cropped_format,
+    from_av,
+    layout_of,
+    to_rgb_picture,
+)
 from mdvsvm.metrics import Scorer, group_losses
 from mdvsvm.profile import FLAT_LISTS, ListKey
 
@@ -135,6 +144,8 @@ def _score(
 def crop_as_png(frame: Frame, layout: VideoFormat, source: VideoFormat) -> bytes:
     """The centre of a frame, placed and coloured as in `source`, whatever padding it has."""
     unpadded = replace(layout, width=source.width, height=source.height, colour=source.colour)
-    crop, data = centre_crop(frame, unpadded, CROP_SIDE), io.BytesIO()
-    to_rgb_picture(crop, cropped_format(unpadded, CROP_SIDE)).save(data, "png")
+    size, data = (CROP_SIDE, CROP_SIDE), io.BytesIO()
+    to_rgb_picture(centre_crop(frame, unpadded, size), cropped_format(unpadded, size)).save(
+        data, "png"
+    )
     return data.getvalue()

@@ -13,14 +13,13 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from mdvsvm.media import (
-    CHROMA_STEPS,
     Clip,
     Frame,
     ReadOptions,
     RgbFrame,
     VideoFormat,
+    cropped_clip,
     open_clip,
-    with_planes,
 )
 
 
@@ -70,10 +69,8 @@ class Source:
         return open_clip(self.path, self.options)
 
     def cropped(self, clip: Clip) -> Clip:
-        if (side := self.crop_side) is None:
-            return clip
-        frames = (centre_crop(frame, clip.format, side) for frame in clip)
-        return replace(clip, format=cropped_format(clip.format, side), frames=frames, origin=None)
+        side = self.crop_side
+        return clip if side is None else cropped_clip(clip, (side, side))
 
     def shape(self, clip: Clip) -> Shape:
         """Of its open clip, of which two frames may be read."""
@@ -104,25 +101,6 @@ def _copied_frame(file: BinaryIO, video: VideoFormat) -> Frame:
     frame = RgbFrame(luma, tuple(chroma))
     frame.rgb = array((*luma.shape, 3), f"u{rgb_bytes}")
     return frame
-
-
-def cropped_format(video_format: VideoFormat, side: int) -> VideoFormat:
-    width, height = min(side, video_format.width), min(side, video_format.height)
-    return replace(video_format, width=width, height=height)
-
-
-def centre_crop(frame: Frame, video_format: VideoFormat, side: int) -> Frame:
-    cropped = cropped_format(video_format, side)
-    left = (video_format.width - cropped.width) // 4 * 2
-    top = (video_format.height - cropped.height) // 4 * 2
-    steps = [(1, 1), *[CHROMA_STEPS.get(video_format.chroma, (1, 1))] * 2]
-    planes = [
-        plane[top // down :, left // across :][:rows, :columns].copy()
-        for plane, (across, down), (rows, columns) in zip(
-            frame.planes, steps, cropped.plane_shapes, strict=False
-        )
-    ]
-    return with_planes(frame, planes, top, left)
 
 
 class FrameHash:
