@@ -18,6 +18,7 @@ from support.surface import python_surface
 WITH_EXAMPLES = """
     analyze block_energy load_model load_profile mdv MdvFeatures plot_analysis plot_classes plot_mdv
     save_model bdrate.bd_rate dataset.load_table dataset.open_dataset encoding.encode
+    experiments.evaluate experiments.sweep experiments.tune
     export.export_kit export.export_load jnd.dct maps.write_maps media.open_clip metrics.compare
     training.load_study training.score_model training.train viewing.dmos viewing.scale
 """
@@ -28,8 +29,6 @@ def public_objects():
     objects, values = {}, []
     for name in sorted(python_surface(), key=len):
         module, _, last = name.rpartition(".")
-        if module.startswith("mdvsvm.experiments"):
-            continue
         if module and last in getattr(pkgutil.resolve_name(module), "__all__", ()):
             found = pkgutil.resolve_name(name)
             if inspect.isfunction(found) or inspect.isclass(found):
@@ -119,6 +118,7 @@ def test_the_main_names_have_examples():
 def test_an_example_gives_what_it_shows(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_y4m(tmp_path / "clip.y4m", moving_frames(160, 128, 2))
+    write_y4m(tmp_path / "other.y4m", moving_frames(160, 128, 2, name="coffee"))
     example = doctest.DocTestParser().get_doctest(OBJECTS[name].__doc__, {}, name, None, 0)
     results = doctest.DocTestRunner(verbose=False).run(example, out=(said := []).append)
     assert results.attempted

@@ -111,6 +111,17 @@ def test_tune_aims_at_the_metric_in_the_encoder(tmp_path, site, clips):
         assert own.close.count() == own.encoder.str.endswith("my-lab 1.0").sum() == 4
 
 
+def test_sweep_aims_at_the_metric_and_its_maps_reach_the_encoder(tmp_path, site, clips):
+    mapped = ["mapped = mdvsvm.encoding._backends._x265:X265"]
+    both = having(site, add_package(tmp_path / "site", "maps", "", encoders=mapped))
+    grid = ("--cell", "edge:32", "--percentiles", "25,75", "--max-qsteps", "1.5,2.5")
+    choice = ("--encoder", "mapped", "--metric", "close", "--preset", "ultrafast", "--jobs", 1)
+    run("sweep", clips[0], "-o", tmp_path / "out", *grid, *choice, **both)
+    percents = pd.read_csv(tmp_path / "out" / "sets.csv")["close"].dropna()
+    assert percents.nunique() == len(percents) == 2
+    assert load_results(tmp_path / "out").encoder.str.endswith(", maps 1.0").all()
+
+
 def test_no_plug_in_can_take_a_columns_name(evaluated):
     columns = {*load_results(evaluated), *pd.read_csv(evaluated / "encodes.csv")}
     assert columns - {*_TAKEN_NAMES, *METRICS} == {"close"}

@@ -59,6 +59,7 @@ def test_whole_qps_reach_one_size_by_the_map_or_say_that_they_cannot(inputs, tmp
     assert not (tmp_path / "u").exists()
 
 
+@pytest.mark.filterwarnings("ignore:HEVC cannot hold")
 def test_a_profile_is_shown_with_its_encoder_options(inputs, tmp_path):
     (profile := tmp_path / "sharp.json").write_text(
         json.dumps({"format_version": 2, "encoder_options": {"x265": "no-deblock=1"}})

@@ -33,12 +33,26 @@ ABBREVIATIONS = (
 
 @dataclass(frozen=True)
 class Outcome:
-    """What `evaluate`, `sweep` and `tune` return."""
+    """What `evaluate`, `sweep` and `tune` return.
 
-    summary: dict[str, Any]  # as in the JSON file; "failures" lists the encodes that failed
+    Attributes
+    ----------
+    summary : dict
+        As in the folder's JSON file. "bd_rate_percent" has the BD-rates by GOP, and "failures"
+        lists the encodes that failed.
+    report : Path
+        The file report.html.
+    encodes_run : int
+        The scored encodes of this run. The others came from the results database.
+    comparisons : list
+        One for each GOP. Its `percents` is a DataFrame of BD-rates in %, with a row for each
+        profile and clip, and a column for each metric.
+    """
+
+    summary: dict[str, Any]
     report: Path
-    encodes_run: int  # the scored ones of this run; the others came from the table
-    comparisons: list[Comparison] = field(repr=False)  # one for each GOP
+    encodes_run: int
+    comparisons: list[Comparison] = field(repr=False)
 
 
 def finish(bench: Bench, report: Path, comparisons: list[Comparison], **findings: Any) -> Outcome:

@@ -31,16 +31,27 @@ ORDER BY clip, gop, profile, model, qp, key
 
 
 def load_results(folder: StrPath) -> pd.DataFrame:
-    """Every encode that `evaluate`, `sweep` and `tune` have stored in `folder`, one to a row.
+    """Read every encode that `evaluate`, `sweep` and `tune` have stored in a folder.
 
-    The columns are clip and its class; profile and model ("unknown" in older results); gop,
-    rate_control ("qp", "crf" or "bitrate"), qp, encoder, frames, stream_bytes and slice_bytes; one
-    for each metric (NaN where it was not measured); psnr_plain, psnr_edge and psnr_texture;
-    encoder_seconds and total_seconds of processor time; model_sha256, and the version and command
-    of the run; and the key and recipe that identify the encode.
-    Encodes that aimed at a bit rate have it in a column bitrate_kbps, and no qp.
     Profiles and models that come to the same encode share its row, under the names used last.
-    Scores that an earlier release computed otherwise stand apart, as in ssimulacra2_earlier.
+    Scores that an earlier release or another version of a plug-in computed stand apart, in a column
+    such as `ssimulacra2_earlier`. `evaluate` has an example.
+
+    Parameters
+    ----------
+    folder : path
+        The results folder, or its results.sqlite.
+
+    Returns
+    -------
+    DataFrame
+        A row for each encode. The columns are `clip` and its `class`; `profile` and `model`
+        ("unknown" in older results); `gop`, `rate_control` ("qp", "crf" or "bitrate"), `qp`,
+        `encoder`, `frames`, `stream_bytes` and `slice_bytes`; one for each metric, with NaN where
+        it was not measured; `psnr_plain`, `psnr_edge` and `psnr_texture`, in dB; `encoder_seconds`
+        and `total_seconds` of CPU time; `model_sha256`, and the `version` and `command` of the run;
+        and the `key` and `recipe` that identify the encode. Encodes that aimed at a bit rate have
+        it in `bitrate_kbps`, and no `qp`.
     """
     with reading(folder) as table:
         records = [_record(dict(row)) for row in table.execute(_QUERY)]

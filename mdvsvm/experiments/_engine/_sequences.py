@@ -16,11 +16,15 @@ class SequenceFile:
 
     Parameters
     ----------
-    path : a picture, a video, numbered pictures, or a folder of inputs.
-    name : in tables and plots; by default the file's.
-    class_name : the group in which `report` averages it; by default the folder in which it was
-        found, or none if it was named on its own.
-    options : its frames, and a raw file's size, layout and rate. Each wins over the setup's.
+    path : path
+        A picture, a video, numbered pictures, or a folder of inputs.
+    name : str, optional
+        Its name in tables and plots. Default: the file's.
+    class_name : str, optional
+        The group in which `report` averages it. Default: the folder in which it was found, or none
+        if it was named on its own.
+    options : ReadOptions, optional
+        Its frames, and a raw file's size, layout and rate. Each wins over the setup's.
     """
 
     path: StrPath
@@ -32,6 +36,18 @@ class SequenceFile:
         return os.fspath(self.path)
 
     def read_options(self, usual: ReadOptions) -> ReadOptions:
+        """Work out how it is read.
+
+        Parameters
+        ----------
+        usual : ReadOptions
+            The setup's.
+
+        Returns
+        -------
+        ReadOptions
+            Those, overridden by its own `options`.
+        """
         own = vars(self.options or ReadOptions())
         return replace(usual, **{key: value for key, value in own.items() if value is not None})
 

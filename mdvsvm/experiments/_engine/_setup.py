@@ -30,21 +30,38 @@ class Setup:
 
     Parameters
     ----------
-    qps : four or more, on the codec's scale. By default its usual ones: for HEVC, those shown.
-    crf : take `qps` as CRF values, under the encoder's own rate control.
-    bitrates_kbps : four or more average bit rates, in place of `qps`. Only `evaluate` takes them.
-    preset, passes, max_bitrate_kbps, buffer_kbits, bit_depth : as in `EncoderSettings`.
-    rate : count the whole "stream" or only "slices". By default `evaluate` counts the first, and
-        the searches the second.
-    encoder : what `--encoder` takes, such as "x264" or a template's path; by default x265.
-    encoder_options : the encoder's own (name, value) pairs. `x265_options` is another name for it.
-    model : a model, its folder or a shipped name; by default the shipped model.
-    read_options : how to read the inputs.
-    jobs : encodes at a time on this machine; by default one for each processor.
-    scheduler : a Dask scheduler's address, to run on a cluster.
-    timeout_seconds : for one encode; by default it grows with the clip.
-    scratch : a folder for temporary files; by default the system's.
-    scratch_limit_mb : the most that is kept there to save work. Running encodes come on top.
+    qps : tuple of int
+        Four or more, on the codec's scale. Default: its usual ones, for HEVC 22, 27, 32 and 37.
+    crf : bool, default=False
+        Take `qps` as CRF values, under the encoder's own rate control.
+    bitrates_kbps : tuple of int, optional
+        Four or more average bit rates in kbit/s, in place of `qps`. Only `evaluate` takes them.
+    passes, max_bitrate_kbps, buffer_kbits, bit_depth : int, optional
+        As in `EncoderSettings`.
+    rate : {"stream", "slices"}, optional
+        Count the whole stream's bytes, or only the coded pictures'. By default `evaluate` counts
+        the first, and the searches the second.
+    preset : str, default="medium"
+        One of the encoder's own. "medium" stands for any encoder's default.
+    encoder : str or path, optional
+        What `--encoder` takes, such as "x264", a template's file or a plug-in's name. Default:
+        "x265".
+    encoder_options, x265_options : tuple of (str, str)
+        The encoder's own options as (name, value), under either name.
+    model : Model, path or str, optional
+        A loaded model, a model folder, or a shipped model's name. Default: the shipped model.
+    read_options : ReadOptions, optional
+        How many frames to read, and the layout of raw YUV.
+    jobs : int, optional
+        Encodes at a time on this machine. Default: one for each processor.
+    scheduler : str, optional
+        A Dask scheduler's address, to run on a cluster.
+    timeout_seconds : float, optional
+        For one encode. By default it grows with the clip.
+    scratch : path, optional
+        A folder for temporary files. Default: the system's.
+    scratch_limit_mb : int
+        The most that is kept there to save work, in MB. Running encodes come on top.
     """
 
     qps: tuple[int, ...] = _CodecsOwn((22, 27, 32, 37))
@@ -90,13 +107,39 @@ class Setup:
         return replace(self, qps=_CodecsOwn(encoder.codec.usual_qps)) if is_open else self
 
     def rate_control(self, gop: str) -> str:
-        """One of "qp", "crf" and "bitrate"."""
+        """Say which rate control a GOP is encoded under.
+
+        Parameters
+        ----------
+        gop : {"ai", "ra", "ld", "auto", "crf"}
+            As `evaluate` takes it.
+
+        Returns
+        -------
+        str
+            "qp", "crf" or "bitrate".
+        """
         if self.bitrates_kbps and gop == UNDER_CRF:
             raise MdvsvmError("--gop crf contradicts --bitrate: use --gop auto")
         return "bitrate" if self.bitrates_kbps else "crf" if self.crf or gop == UNDER_CRF else "qp"
 
     def settings(self, qp: int, gop: str, own_options: Options = ()) -> EncoderSettings:
-        """For one encode. `qp` is one of the `levels`, and `own_options` come after the setup's."""
+        """Give the settings of one encode.
+
+        Parameters
+        ----------
+        qp : int
+            One of the `levels`.
+        gop : {"ai", "ra", "ld", "auto", "crf"}
+            As `evaluate` takes it.
+        own_options : tuple of (str, str), optional
+            Further options of the encoder, which win over the setup's.
+
+        Returns
+        -------
+        EncoderSettings
+            As `mdvsvm.encoding.encode` takes them.
+        """
         control = self.rate_control(gop)
         return EncoderSettings(
             qp if control == "qp" else None,

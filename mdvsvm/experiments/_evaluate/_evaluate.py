@@ -47,23 +47,50 @@ def evaluate(
     dry_run: bool = False,
     setup: Setup | None = None,
 ) -> Outcome | Estimate:
-    """Encode inputs x profiles x GOPs x QPs, and write tables and a report into `output`.
+    """Measure profiles' BD-rates, by encoding each input with each profile, GOP and QP.
 
     A stored encode is run again only for a metric that it lacks.
 
     Parameters
     ----------
-    inputs : pictures, videos, folders of them, or `SequenceFile`s.
-    output : the results' folder, which may hold earlier results.
-    profiles : profiles, their files or shipped names, or the names of the encoder's rivals.
-    gops : of "ai", "ra", "ld", "auto" and "crf".
-    rivals : add all the encoder's rivals.
-    also : the keys of further metrics.
-    models : in place of the setup's. With several, each profile that has a map runs under each,
-        as `profile@model`, and the summary's `model_differences` hold them against the first.
-    anchor : the profile or rival against which BD-rates are taken.
-    dry_run : encode nothing, and return an `Estimate` of the time, memory and disk.
-    setup : the encoder, its rates, and where to run.
+    inputs : iterable of paths or SequenceFile
+        Pictures, videos, and folders of them.
+    output : path
+        The folder for the results database, CSV files and the report. It may hold earlier results.
+    profiles : iterable of Profile, path or str, optional
+        Loaded profiles, their files or shipped names, or the names of the encoder's baselines.
+        Default: the encoder's default profile.
+    gops : iterable of {"ai", "ra", "ld", "auto", "crf"}, optional
+        "crf" is "auto" under CRF. Default: "ai" for pictures, and for video "ra" at fixed QPs, or
+        else "auto".
+    rivals : bool, default=False
+        Add all the encoder's baselines.
+    also : str or iterable of str, optional
+        Further metrics, such as "xpsnr", "ssimulacra2" or a plug-in's.
+    models : iterable of Model, path or str, optional
+        In place of the setup's. With several, each profile that has a QP map runs under each, as
+        `profile@model`, and the summary's `model_differences` compare them with the first.
+    anchor : Profile, path or str, default="none"
+        The profile or baseline against which BD-rates are taken.
+    dry_run : bool, default=False
+        Encode nothing, and estimate the time, memory and disk.
+    setup : Setup, optional
+        The encoder, its rates, and where to run. Default: x265 at four QPs, on this machine.
+
+    Returns
+    -------
+    Outcome or Estimate
+        The latter for a dry run.
+
+    Examples
+    --------
+    >>> from mdvsvm.experiments import Setup, evaluate, load_results
+    >>> setup = Setup(preset="ultrafast", jobs=1)
+    >>> outcome = evaluate(["clip.y4m"], "results", profiles=["contrast"], setup=setup)
+    >>> outcome.summary["bd_rate_percent"]["ra"]["average"]["contrast"]["psnr"] > 0
+    True
+    >>> load_results("results").query("qp == 27")["profile"].tolist()
+    ['contrast', 'none']
     """
     setup, folder, also, gops = setup or Setup(), Path(output), metric_keys(also), list(gops)
     by_name = load_models(list(models) or [load_model(setup.model)])

@@ -30,15 +30,20 @@ def report(
 
     Parameters
     ----------
-    results : the folder of an `evaluate`, a `sweep` or a `tune`, or one that holds such folders.
-    output : a new or empty folder, or an earlier report. It gets report.md, report.tex and
-        tables.csv, each table as a file in tables/, and each figure as SVG and PDF in figures/.
-    anchor : the stored profile against which BD-rates are taken.
-    rate : "stream" or "slices"; by default what the experiment counted.
+    results : path
+        The folder of an `evaluate`, a `sweep` or a `tune`, or one that holds such folders.
+    output : path
+        A new or empty folder, or an earlier report. It gets report.md, report.tex and tables.csv,
+        each table as a file in tables/, and each figure as SVG and PDF in figures/.
+    anchor : str, default="none"
+        The stored profile against which BD-rates are taken.
+    rate : {"stream", "slices"}, optional
+        Count the whole stream's bytes, or only the coded pictures'. Default: as the experiment did.
 
     Returns
     -------
-    The path of report.md.
+    Path
+        The file report.md.
     """
     if rate is not None and rate not in RATES:
         raise MdvsvmError(f"{rate!r} is not a rate: use {' or '.join(RATES)}")

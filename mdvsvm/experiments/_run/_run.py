@@ -23,22 +23,29 @@ def run(
     scratch: StrPath | None = None,
     dry_run: bool = False,
 ) -> list[Outcome | Estimate]:
-    """Run an experiment file. Sequences that are missing are named in a warning, and the rest run.
+    """Run an experiment file. A warning names the sequences that are missing, and the rest run.
 
     Each argument that is given wins over the file's own value.
 
     Parameters
     ----------
-    experiment : a TOML file, or "paper" for the shipped one.
-    output : the results' folder. With several encoders, each gets a folder in it.
-    sequence_folder : where the file's sequences lie.
-    encoders : what `--encoder` takes.
-    jobs, scheduler, scratch : as in `Setup`.
-    dry_run : encode nothing, and return estimates.
+    experiment : path
+        A TOML file, or "paper" for the shipped one.
+    output : path, optional
+        The results folder. With several encoders, each gets a folder in it.
+    sequence_folder : path, optional
+        Where the file's sequences lie.
+    encoders : iterable of str or path, optional
+        What `--encoder` takes.
+    jobs, scheduler, scratch : optional
+        As in `Setup`.
+    dry_run : bool, default=False
+        Encode nothing, and return estimates.
 
     Returns
     -------
-    One outcome or estimate for each encoder.
+    list of Outcome or Estimate
+        One for each encoder.
     """
     plan = read_experiment(experiment, sequence_folder)
     if (folder := Path(output) if output is not None else plan.output) is None:

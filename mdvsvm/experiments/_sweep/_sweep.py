@@ -65,9 +65,57 @@ def sweep(
     dry_run: bool = False,
     setup: Setup | None = None,
 ) -> Outcome | Estimate:
-    """Search each cell (`texture:32`; by default all six), and write `output`/profile.json.
+    """Search the paper's grid of MinE, MaxE and MaxQStep, one cell at a time.
 
-    The other cells are held at `base`. The default has only lists, so each cell is swept alone.
+    Parameters
+    ----------
+    inputs : iterable of paths or SequenceFile
+        Pictures, videos, and folders of them.
+    output : path
+        The folder for profile.json, the report and all encodes. The same call resumes there.
+    cells : iterable of str, optional
+        Each a class and a block size, such as "texture:32". Default: texture and edge at all three
+        sizes.
+    search : {"table", "halving", "exhaustive"}, default="table"
+        "table" predicts every set's BD-rate with the response model, and encodes the best to
+        confirm; for a metric that it cannot predict, "halving" is used. "halving" drops the worse
+        sets in rounds. "exhaustive" encodes all.
+    gops : iterable of str, optional
+        As in `evaluate`.
+    metric : str, default="mean"
+        Whose BD-rate is minimised: "mean", or any metric's key.
+    base : Profile, path or str, default="contrast"
+        Gives the scaling lists and the other cells. The default has only lists, so each cell is
+        swept alone.
+    holdout : iterable of paths or SequenceFile, optional
+        Inputs to validate the result on.
+    dataset : path, optional
+        The data set whose blocks' energies give the percentiles. Default: the shipped one.
+    percentiles_from_clips : bool, default=False
+        Take the energies from the inputs, as the model classifies them.
+    percentiles : sequence of float, default=(0, 25, 50, 75, 100)
+        Of a cell's energies, the candidates for MinE and MaxE. 0 and 100 are a box plot's whiskers.
+    max_qsteps : sequence of float, optional
+        The candidates for MaxQStep, the greatest factor on the quantiser's step. Default: 1.1 to
+        2.5 in steps of 0.1.
+    dry_run : bool, default=False
+        Encode nothing, and estimate the time, memory and disk.
+    setup : Setup, optional
+        The encoder, its rates, and where to run. Default: x265 at four QPs, on this machine.
+
+    Returns
+    -------
+    Outcome or Estimate
+        The latter for a dry run.
+
+    Examples
+    --------
+    >>> from mdvsvm.experiments import Setup, sweep
+    >>> grid = {"cells": ["edge:32"], "percentiles": [25, 75], "max_qsteps": [1.5, 2]}
+    >>> setup = Setup(preset="ultrafast", jobs=1)
+    >>> outcome = sweep(["clip.y4m"], "swept", search="exhaustive", **grid, setup=setup)
+    >>> outcome.report.with_name("profile.json").is_file()
+    True
     """
     setup, folder = setup or Setup(), Path(output)
     if search not in SEARCHES:

@@ -25,29 +25,24 @@ _STUDY_NAME = "tune"
 
 
 def load_study(folder: StrPath) -> optuna.Study:
-    """The trials of the last `tune` in `folder`, as far as it has come.
+    """Open the trials of the last `tune` in a folder, as far as it has come.
+
+    `tune` has an example.
 
     Parameters
     ----------
-    folder : str or path
+    folder : path
         The output of `tune`.
 
     Returns
     -------
     optuna.Study
-        A copy in memory. A trial's value is its cost, in points against the baseline, and its
-        `params` are in the units of `--space`. Its `user_attrs` are its `generation`; its `inputs`,
-        which are "all" for a centre and "a share" for a trial whose cost is estimated; its BD-rates
-        in %, under keys like "ra/ssim"; and its `encodes`, the values of `key` in `load_results`.
-        `study.user_attrs["best_centre"]` is the number of the trial that gives the profile.
-
-    Examples
-    --------
-    ::
-
-        study, results = load_study("mine"), load_results("mine")
-        trial = study.trials[study.user_attrs["best_centre"]]
-        results[results.key.isin(trial.user_attrs["encodes"])]
+        A copy in memory. A trial's value is its cost, in points of BD-rate against the baseline,
+        and its `params` are in the units of `--space`. Its `user_attrs` are its `generation`; its
+        `inputs`, which are "all" for a centre and "a share" for a trial whose cost is estimated;
+        its BD-rates in %, under keys like "ra/ssim"; and its `encodes`, the values of `key` in
+        `load_results`. `study.user_attrs["best_centre"]` is the number of the trial that gives the
+        profile.
     """
     return open_study(folder, _STUDY_NAME, "run `mdvsvm tune` on it, which reuses its encodes")
 

@@ -64,59 +64,70 @@ def tune(
     dry_run: bool = False,
     setup: Setup | None = None,
 ) -> Outcome | Estimate:
-    """Search from `start`, validate on `holdout`, and write `output`/profile.json.
+    """Search for the profile with the best BD-rate, and validate it on held-out inputs.
 
     Parameters
     ----------
-    inputs : iterable of str or path
-        Clips, pictures or folders of them.
-    output : str or path
-        The results' folder. The same call resumes in it.
+    inputs : iterable of paths or SequenceFile
+        Pictures, videos, and folders of them.
+    output : path
+        The folder for profile.json, the report and all encodes. The same call resumes there.
     trials : int, default=120
-        Profiles to try, twenty to a generation.
+        How many profiles to try, twenty to a generation.
     gops : iterable of str, optional
         As in `evaluate`. Each counts alike.
-    metric : str, dict or callable, default="mean"
+    metric : str, mapping or callable, default="mean"
         Whose BD-rate is minimised: a metric's key or "mean"; a weighted sum of BD-rates, as
         "0.7*vmaf_neg+0.3*ssim" or a dict of weights; or a function from one encode's scores, by
-        key, to a quality that rises with the bit rate. That is first called with made-up scores, to
-        learn which metrics it reads.
-    space : str, path or dict, optional
-        A TOML file of ranges, constraints and encoder options, or its content.
-    start : Profile, str or path, optional
-        A profile, its file or its name. Default: "tuned", or the encoder's own in-loop profile.
-    holdout : iterable of str or path, optional
-        Inputs that only validate. By default every fourth input is set aside.
+        key, to a quality that rises with the bit rate. A function is first called with made-up
+        scores, to learn which metrics it reads.
+    space : path or mapping, optional
+        A TOML file of ranges, constraints and encoder options, or a dict of its content.
+    start : Profile, path or str, optional
+        Default: "tuned", or an integrated encoder's in-loop profile.
+    holdout : iterable of paths or SequenceFile, optional
+        The inputs to validate on. Default: every fourth of `inputs` is set aside.
     crop_side : int, optional
-        Search on centre crops of so many pixels a side.
+        Search on square centre crops with this side, in pixels.
     step : float, default=1.0
-        How far the trials lie from the centre, and how far that may move; at most 4.
+        Scales how far the trials lie from the centre, and how far that may move. At most 4.
     share : float, default=1.0
-        The fraction of the inputs that each pair of trials gets, a different one each time.
+        Each pair of trials gets only this fraction of the inputs, a different part each time.
     use_classes : bool, default=True
         Whether offsets may differ by class.
     in_loop : bool, default=False
         Give a start that has no in-loop settings some to begin with.
     by_content : bool, default=False
-        The lists found are not used for screen content, nor for small stills, and all-intra
-        encodes get lists of their own.
+        The lists found are not used for screen content, nor for small stills, and all-intra encodes
+        get lists of their own.
     seed : int, default=0
         The same seed gives the same trials, and the same profile.
     dry_run : bool, default=False
-        Only count the encodes, and estimate their time.
+        Encode nothing, and estimate the time, memory and disk.
     setup : Setup, optional
-        The encoder, the QPs and all else that the encodes have in common.
+        The encoder, its rates, and where to run. Default: x265 at four QPs, on this machine.
 
     Returns
     -------
     Outcome or Estimate
-        The second from a dry run.
+        The latter for a dry run.
 
     Examples
     --------
-    ::
-
-        tune(["clips"], "mine", metric=lambda scores: 3 * scores["psnr"] + scores["psnr_chroma"])
+    >>> from mdvsvm.experiments import Setup, load_results, load_study, tune
+    >>> outcome = tune(
+    ...     ["clip.y4m"],
+    ...     "mine",
+    ...     holdout=["other.y4m"],
+    ...     metric=lambda scores: 3 * scores["psnr"] + scores["psnr_chroma"],
+    ...     start="contrast",
+    ...     trials=2,
+    ...     setup=Setup(preset="ultrafast", jobs=1),
+    ... )
+    >>> study, results = load_study("mine"), load_results("mine")
+    >>> best = study.trials[study.user_attrs["best_centre"]]
+    >>> results[results.key.isin(best.user_attrs["encodes"])]["clip"].unique().tolist()
+    ['clip.y4m']
     """
     setup, folder = setup or Setup(), Path(output)
     _check_arguments(trials, crop_side, step, share)
