@@ -7,7 +7,7 @@ import pytest
 
 from mdvsvm import MdvsvmError, MdvsvmWarning
 from mdvsvm.experiments import Setup, evaluate, load_results
-from mdvsvm.metrics import _table
+from mdvsvm.metrics import _registry
 from support import ROOT
 from support.experiments import make_clips
 
@@ -52,7 +52,7 @@ def test_scores_of_an_earlier_kind_are_measured_again_and_never_mixed(
         if metric == "ssimulacra2":
             table.execute("DROP TABLE editions")
         else:  # to the table, which is kept in this process, the clip is now of 2160p
-            monkeypatch.setattr(_table, "is_4k", lambda width, height: width > 0)
+            monkeypatch.setattr(_registry, "is_4k", lambda width, height: width > 0)
     assert run(["paper"], also=["ssimulacra2"]).encodes_run >= 8
     assert run(["paper"], also=["ssimulacra2"]).encodes_run == 0
     with pytest.warns(MdvsvmWarning, match=f"under {metric}_earlier"):
