@@ -40,6 +40,22 @@ def test_the_program_gets_switches_values_and_colour_tags(tmp_path, bit_depth):
     assert compare(source, tmp_path / "a.mp4", vmaf=False)["psnr"] > 36
 
 
+@pytest.mark.parametrize(
+    ("option", "stated"),
+    [
+        ("deblock=0", b" deblock=0:0 "),
+        ("deblock=-1", b" deblock=-1:-1 "),
+        ("deblock=false", b" no-deblock "),
+    ],
+)
+def test_deblock_means_to_the_program_what_it_means_to_the_library(tmp_path, option, stated):
+    source = write_y4m(tmp_path / "in.y4m", moving_frames())
+    settings = EncoderSettings(qp=32, encoder_options=parse_options([f"info=1:{option}"]))
+    for encoder in ("x265", "x265:x265"):
+        encode(source, tmp_path / "a.hevc", settings, profile="none", encoder=encoder)
+        assert stated in (tmp_path / "a.hevc").read_bytes()
+
+
 def test_its_own_aq_is_a_rival_at_fixed_qp_and_under_crf(tmp_path):
     clips, setup = make_clips(tmp_path, 1), Setup(encoder="x265:x265")
     outcome = evaluate(clips, tmp_path / "out", profiles=["aq2"], gops=["ld", "crf"], setup=setup)

@@ -46,9 +46,9 @@ class X265Program(IntegratedEncoder):
         parameters = {"preset": task.settings.preset, "output-depth": str(task.video.bit_depth)}
         parameters |= _colour_parameters(task.video.colour) | x265_parameters(task)
         # The library takes any option as name=value, but the program's switches take no value.
-        # Its help shows deblock as one, though it takes offsets.
+        # Its help shows deblock as one, though it takes offsets. To the library, 0 is one too.
         switches = re.findall(r"--(?:\[no-\])?([\w-]+)(?= {2}|\s*\n| [A-Z])", self._help())
-        if not is_off(parameters.get("deblock", "0")):
+        if re.search(r"\d", parameters.get("deblock", "")):
             switches = [name for name in switches if name != "deblock"]
         return [
             _switch(name, value) if name.removeprefix("no-") in switches else f"--{name}={value}"
