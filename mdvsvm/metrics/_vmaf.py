@@ -32,8 +32,9 @@ class VmafMeter:
         self._filter = FilterPair("libvmaf", self._format, "log_path", model=models, log_fmt="json")
 
     def _to_av(self, luma: Plane) -> av.VideoFrame:
-        padded = pad_plane(luma, self._format.height, self._format.width) << self._shift
-        return to_av(Frame(padded, self._chroma), self._format)
+        padded = pad_plane(luma, self._format.height, self._format.width)
+        shifted = padded << self._shift if self._shift else padded
+        return to_av(Frame(shifted, self._chroma), self._format)
 
     def add(self, reference: Frame, distorted: Frame) -> None:
         self._filter.push(self._to_av(distorted.luma), self._to_av(reference.luma))

@@ -49,7 +49,7 @@ def run_job(job: Job) -> Result:
             warnings.simplefilter("always", EncoderWarning)
             encoder_seconds = sum(_encode(job, one, stream) for one in passes_of(job.task))
         sizes = codec.stream_bytes(stream), codec.slice_bytes(stream)
-        scores, crop_png, losses = _score(job, stream)
+        scores, crop_png, losses = _score(job, stream) if job.metrics else _only_crop(job, stream)
     said = tuple(str(each.message) for each in caught if each.category is EncoderWarning)
     total_seconds = processor_seconds() - start_seconds
     return Result(*sizes, scores, encoder_seconds, total_seconds, crop_png, losses, said)
@@ -106,6 +106,13 @@ def _encode(job: Job, task: Task, stream: Path) -> float:
     return processor_seconds() - start_seconds
 
 
+def _only_crop(job: Job, stream_path: Path) -> tuple[dict[str, float], bytes, None]:
+    for picture in itertools.islice(job.encoder.codec.decode(stream_path), job.frames // 2, None):
+        decoded_format = replace(layout_of(picture), colour=job.format.colour)
+        return {}, crop_as_png(from_av(picture, decoded_format), decoded_format, job.format), None
+    raise MdvsvmError(f"the stream does not hold the source's {job.frames} frame(s)")
+
+
 def _score(
     job: Job, stream_path: Path
 ) -> tuple[dict[str, float], bytes | None, NDArray[np.float32] | None]:
@@ -130,7 +137,7 @@ def _score(
         decoded = from_av(picture, decoded_format)
         if number not in unscored:
             scorer.add(reference, decoded)
-        if job.metrics and number in by_class.frames:
+        if number in by_class.frames:
             by_class.add(*scorer.alike(reference, decoded))
         if job.loss_group and number in with_losses:
             steps = lists[ListKey(8, "intra", "luma")].rows
