@@ -206,7 +206,7 @@ def test_jobs_that_nobody_chose_are_cut_to_the_memory(tmp_path, monkeypatch):
 
 
 def test_a_dry_run_states_memory_and_disk(tmp_path):
-    clip = write_film(tmp_path / "a.mp4", moving_frames(320, 256, 12))
+    clip = write_film(tmp_path / "a.ts", moving_frames(320, 256, 12))  # which states no length
     command = ["evaluate", clip, "-o", tmp_path / "out", *FAST, "--dry-run", "--jobs", 2]
     planned = json.loads(run(*command, "--json", "--scratch", tmp_path).stdout)
     assert (planned["encodes"], list(tmp_path.iterdir())) == (8, [clip])

@@ -90,8 +90,8 @@ class Bench:
         Each input's `first_trials` under those GOPs begin while later inputs are read.
         """
         shapes = self.reader.shapes(files, crop_side)
-        self._fit([*shapes, *self.reader.shapes(held_files)])
         gops = self._gops(gops, all(shape.frames == 1 for shape in shapes))
+        self._fit(shapes := [*shapes, *self.reader.shapes(held_files)])
 
         def begin(item: Input) -> None:
             if not self._is_dry_run:
@@ -100,6 +100,9 @@ class Bench:
         items = self.reader.read(files, crop_side, begin)
         held = self.reader.read(held_files, None, lambda _: self.queue.attend())
         refuse_overlap(items, held)
+        pairs = zip(shapes, [*items, *held], strict=True)
+        if (counted := [shape._replace(frames=item.frames) for shape, item in pairs]) != shapes:
+            self._fit(counted)
         return items, held, gops
 
     def _fit(self, shapes: Sequence[Shape]) -> None:

@@ -22,12 +22,14 @@ from mdvsvm.media import (
     open_clip,
 )
 
+_GUESSED_FRAMES = 50
+
 
 class Shape(NamedTuple):
     """What a look at an input's start tells."""
 
     format: VideoFormat
-    frames: int  # at least
+    frames: int  # a guess, where only reading it all would tell
     is_slow_to_read: bool
 
 
@@ -75,6 +77,8 @@ class Source:
     def shape(self, clip: Clip) -> Shape:
         """Of its open clip, of which two frames may be read."""
         frames = clip.frame_count or sum(1 for _ in itertools.islice(clip, 2))
+        if clip.frame_count is None and frames > 1:
+            frames = self.options.frames or _GUESSED_FRAMES
         return Shape(clip.format, frames, self.is_slow_to_read(clip))
 
     def is_slow_to_read(self, clip: Clip) -> bool:
