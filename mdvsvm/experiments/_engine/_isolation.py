@@ -61,7 +61,7 @@ class _Worker:
 
     def kill(self) -> None:
         was_alive, self.is_alive = self.is_alive, False
-        if was_alive and hasattr(os, "killpg"):
+        if sys.platform != "win32" and was_alive:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()

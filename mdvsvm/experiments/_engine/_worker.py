@@ -24,7 +24,7 @@ def _listen(orders: BinaryIO, jobs: queue.SimpleQueue[Job]) -> None:
             jobs.put(pickle.load(orders))
     finally:
         shutil.rmtree(tempfile.tempdir or "", ignore_errors=True)
-        if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+        if sys.platform != "win32" and os.getpgrp() == os.getpid():
             os.killpg(os.getpid(), signal.SIGKILL)
         os._exit(0)
 
