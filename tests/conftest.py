@@ -72,10 +72,6 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker(pytest.mark.skip(reason=reason), append=False)
 
 
-def pytest_collection_finish():
-    gc.freeze()  # so that no collection goes through all the modules again
-
-
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     """CI builds no real encoder, and lets nothing else skip."""
@@ -88,10 +84,12 @@ def pytest_runtest_makereport(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup():
-    """For the estimators that are given no seed of their own."""
     import numpy as np  # after the variables above are set
 
-    random.seed(0)
+    # An earlier test's garbage must not give its ResourceWarning in a test that counts warnings.
+    gc.collect()
+    gc.freeze()  # so that the next collection looks only at what is new
+    random.seed(0)  # for the estimators that are given no seed of their own
     np.random.seed(0)
 
 

@@ -123,6 +123,7 @@ def test_a_dry_run_counts_the_encodes_and_writes_nothing(tmp_path, arguments, un
     assert not (tmp_path / "o").exists()
 
 
+@pytest.mark.filterwarnings("ignore:the earlier .* is kept as")
 def test_halving_tries_few_sets_on_everything_and_scores_them_as_exhaustive_does(tmp_path, clips):
     common = {"cells": ["edge:32"], "percentiles": (0, 50, 100), "setup": Setup(preset="ultrafast")}
     halving = sweep(clips[:1], tmp_path, search="halving", **common)
