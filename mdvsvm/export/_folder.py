@@ -5,10 +5,19 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
+from mdvsvm import _core
 from mdvsvm._base import StrPath, atomic_folder, invocation, refuse_overwriting
 from mdvsvm._text import write_json
+from mdvsvm.errors import MdvsvmError
 from mdvsvm.model import Model
-from mdvsvm.profile import Profile, list_file_text, save_profile
+from mdvsvm.profile import (
+    MAX_ENTRY,
+    MIN_ENTRY,
+    Profile,
+    changed_settings,
+    list_file_text,
+    save_profile,
+)
 
 _LIST_FILE = "scaling_lists.txt"
 
@@ -31,12 +40,27 @@ def write_model(folder: Path, model: Model) -> None:
 
 def write_profile(folder: Path, profile: Profile, intra_only: bool = False) -> str:
     """Returns the text of the scaling lists, which is empty where there are none."""
+    _check_ranges(profile)
     save_profile(profile, folder / "profile.json")
     if profile.lists is None:
         return ""
     text = list_file_text(profile.lists, intra_only=intra_only)
     (folder / _LIST_FILE).write_bytes(text.encode())
     return text
+
+
+def _check_ranges(profile: Profile) -> None:
+    """One that was built in Python has met no reader yet, and would fail only in the encoder."""
+    try:
+        _core.Settings(changed_settings(profile))
+    except ValueError as error:
+        raise MdvsvmError(f"the profile cannot be exported: {error}") from None
+    for key, each in profile.lists.build().items() if profile.lists else ():
+        if not MIN_ENTRY <= each.dc <= MAX_ENTRY:
+            raise MdvsvmError(
+                f"the profile cannot be exported: dc of its {key.mode} {key.component} list of "
+                f"size {key.size} must be from {MIN_ENTRY} to {MAX_ENTRY}, not {each.dc}"
+            )
 
 
 @contextmanager

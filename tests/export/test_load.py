@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import mdvsvm
-from mdvsvm.export import export_load, resolved_settings
-from mdvsvm.profile import list_file_text
+from mdvsvm.export import export_kit, export_load, resolved_settings
+from mdvsvm.profile import ListKey, ListRecipe, ListShape, SliceSettings, list_file_text
 from support import ROOT, SAMPLES, run
 
 
@@ -40,6 +40,25 @@ def test_other_folders_and_newer_ones_are_left_alone(tmp_path):
     with pytest.raises(mdvsvm.MdvsvmError, match="version 2 is newer"):
         export_load(tmp_path)
     assert "give --cpp DIR, --load DIR or both" in run("export", expect=2).stderr
+
+
+@pytest.mark.parametrize("export", [export_load, export_kit])
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"centring": 2}, "'centring' is out of range: it must be a number from 0 to 1"),
+        ({"mdv_knee": float("nan")}, "'mdv_knee' is out"),
+        ({"group_size": 24}, "'group_size' .* must be 8, 16, 32 or 64"),
+        ({"in_loop": dict.fromkeys("ipb", SliceSettings(scale=9))}, r"in_loop\.b\.scale' is out"),
+        ({"lists": ListRecipe(shapes={ListKey(16, "intra", "luma"): ListShape(dc=0)})}, "not 0"),
+    ],
+)
+def test_a_profile_from_python_is_checked_before_an_encoder_meets_it(
+    tmp_path, export, change, cause
+):
+    with pytest.raises(mdvsvm.MdvsvmError, match=cause):
+        export(tmp_path / "masks", profile=replace(mdvsvm.load_profile("paper"), **change))
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_loaded_models_files_are_not_overwritten(tmp_path):
