@@ -11,17 +11,25 @@ import subprocess
 from dataclasses import replace
 
 import av
-import numpy as np
 import pytest
 
-from mdvsvm import MdvsvmError, analyze, load_profile
+from mdvsvm import MdvsvmError, load_profile
 from mdvsvm.encoding import EncoderSettings, encode, open_encoder
-from mdvsvm.experiments import Setup, evaluate, sweep, tune
+from mdvsvm.experiments import Setup, evaluate
 from mdvsvm.export import export_load
 from support import moving_frames, write_y4m
 from support.encoding import decoded_lumas
 from support.experiments import make_clips
-from support.real_builds import as_raw_yuv, clip_for, named, reconstructed_depths, with_stock
+from support.real_builds import (
+    as_raw_yuv,
+    assert_errors_follow_the_map,
+    assert_sweep_and_tune_run,
+    clip_for,
+    named,
+    reconstructed_depths,
+    steep_paper,
+    with_stock,
+)
 
 ENCODERS = named("MDVSVM_TEST_")
 X265S = [name for name in ENCODERS if name.startswith("x265")]
@@ -69,20 +77,14 @@ def test_without_the_variable_it_is_the_stock_encoder(tmp_path, pair):
 @pytest.mark.parametrize("encoder", ENCODERS)
 def test_its_own_analysis_puts_the_map_where_python_does(tmp_path, encoder):
     frames = moving_frames(256, 256, 1)
-    source = write_y4m(tmp_path / "in.y4m", frames)
-    steep = {cell: each._replace(max_qstep=4) for cell, each in PAPER.elevation.items()}
-    strong, errors = replace(PAPER, lists=None, elevation=steep), []
+    source, lumas = write_y4m(tmp_path / "in.y4m", frames), []
     scale = 2 ** (open_encoder(encoder).abilities.bit_depths[0] - 8)
-    for profile in ("none", strong):
+    for profile in ("none", steep_paper()):
         encode(
             source, tmp_path / "a.hevc", EncoderSettings(qp=22), profile=profile, encoder=encoder
         )
-        squares = (decoded_lumas(tmp_path / "a.hevc")[0] / scale - frames[0][0]) ** 2
-        errors.append(squares.reshape(8, 32, 8, 32).mean(axis=(1, 3)).ravel())
-    qp_map, added = analyze(frames[0][0], profile=strong).qp_map, np.log(errors[1] / errors[0])
-    shifted = (np.roll(qp_map, step, axis) for step in (-1, 1) for axis in (0, 1))
-    own, *others = (np.corrcoef(added, each.ravel())[0, 1] for each in (qp_map, *shifted))
-    assert own > max(0.8, max(others) + 0.15)
+        lumas.append(decoded_lumas(tmp_path / "a.hevc")[0] / scale)
+    assert_errors_follow_the_map(frames[0][0], *lumas, steep_paper())
 
 
 @pytest.mark.parametrize("encoder", X265S)
@@ -119,6 +121,4 @@ def test_the_experiments_run_on_it_and_in_loop_gains(tmp_path, encoder):
     }
     assert len(set(means.values())) == len(means)
     assert min(means, key=means.get) == "in-loop"
-    grid = {"cells": ["edge:32"], "percentiles": (0, 50), "max_qsteps": (2.5,)}
-    assert not sweep(clips, tmp_path / "out", setup=setup, **grid).summary["failures"]
-    assert tune(clips, tmp_path / "out", trials=2, setup=setup).summary["start"] == "in-loop"
+    assert_sweep_and_tune_run(clips, tmp_path / "out", setup, "in-loop")

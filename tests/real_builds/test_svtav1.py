@@ -12,15 +12,22 @@ import av
 import numpy as np
 import pytest
 
-from mdvsvm import MdvsvmError, analyze, load_profile
+from mdvsvm import MdvsvmError, load_profile
 from mdvsvm.encoding import EncoderSettings, encode
-from mdvsvm.experiments import Setup, evaluate, sweep, tune
+from mdvsvm.experiments import Setup, evaluate
 from mdvsvm.export import export_load
 from mdvsvm.metrics import psnr
 from support import moving_frames, write_y4m
 from support.encoding import decoded_lumas
 from support.experiments import make_clips
-from support.real_builds import as_raw_yuv, clip_for, named, with_stock
+from support.real_builds import (
+    as_raw_yuv,
+    assert_errors_follow_the_map,
+    assert_sweep_and_tune_run,
+    clip_for,
+    named,
+    with_stock,
+)
 
 ENCODERS = named("MDVSVM_TEST_", ["svtav1"])
 IN_LOOP = load_profile("in-loop-svtav1")
@@ -113,15 +120,11 @@ def test_its_own_analysis_puts_the_map_where_python_does(tmp_path, encoder, opti
     frames = moving_frames(256, 256, 9)
     source = write_y4m(tmp_path / "in.y4m", frames)
     weights = {cell: tuple(3 * each for each in own) for cell, own in IN_LOOP.weights.items()}
-    strong, errors = replace(MAP_ALONE, weights=weights, group_size=32), []
+    strong, lumas = replace(MAP_ALONE, weights=weights, group_size=32), []
     for profile in (MAP_ALONE.without_map(), strong):
         run(encoder, source, options, profile)
-        squares = (decoded_lumas(tmp_path / "a.ivf")[0] - frames[0][0].astype(float)) ** 2
-        errors.append(squares.reshape(8, 32, 8, 32).mean(axis=(1, 3)).ravel())
-    qp_map, added = analyze(frames[0][0], profile=strong).qp_map, np.log(errors[1] / errors[0])
-    shifted = (np.roll(qp_map, step, axis) for step in (-1, 1) for axis in (0, 1))
-    own, *others = (np.corrcoef(added, each.ravel())[0, 1] for each in (qp_map, *shifted))
-    assert own > max(0.7, max(others) + 0.1)
+        lumas.append(decoded_lumas(tmp_path / "a.ivf")[0])
+    assert_errors_follow_the_map(frames[0][0], *lumas, strong, least=0.7, margin=0.1)
 
 
 @pytest.mark.parametrize("encoder", ENCODERS)
@@ -145,7 +148,5 @@ def test_the_experiments_run_on_it_and_in_loop_gains(tmp_path, encoder):
     outcome = evaluate(clips, out, profiles=[IN_LOOP, "contrast", "matrices"], setup=setup)
     averages = outcome.summary["bd_rate_percent"]["ai"]["average"]
     assert min(averages, key=lambda name: averages[name]["mean"]) == IN_LOOP.name
-    grid = {"cells": ["edge:32"], "percentiles": (0, 50), "max_qsteps": (2.5,)}
-    assert not sweep(clips, out, setup=Setup(encoder=encoder), **grid).summary["failures"]
-    assert tune(clips, out, trials=2, setup=setup).summary["start"] == IN_LOOP.name
+    assert_sweep_and_tune_run(clips, out, setup, IN_LOOP.name)
     assert "offsets/coarse" in (out / "trials.csv").read_text()

@@ -14,23 +14,27 @@ import av
 import numpy as np
 import pytest
 
-from mdvsvm import MdvsvmError, analyze, load_profile
+from mdvsvm import MdvsvmError, load_profile
 from mdvsvm.encoding import EncoderSettings, encode, open_encoder
-from mdvsvm.experiments import Setup, evaluate, sweep, tune
+from mdvsvm.experiments import Setup, evaluate
 from mdvsvm.export import export_load
 from mdvsvm.media import open_clip
 from mdvsvm.profile import EncoderOptions, SliceSettings
 from support import moving_frames, write_y4m
 from support.encoding import decoded_lumas
 from support.experiments import make_clips
-from support.real_builds import as_raw_yuv, clip_for, named, with_stock
+from support.real_builds import (
+    as_raw_yuv,
+    assert_errors_follow_the_map,
+    assert_sweep_and_tune_run,
+    clip_for,
+    named,
+    steep_paper,
+    with_stock,
+)
 
 SHIPPED, PAPER = load_profile("in-loop-x264"), load_profile("paper")
-STEEP = replace(
-    PAPER,
-    lists=None,
-    elevation={cell: each._replace(max_qstep=4) for cell, each in PAPER.elevation.items()},
-)
+STEEP = steep_paper()
 RATES = {
     "qp": {"qp": 27},
     "crf": {"crf": 26},
@@ -98,7 +102,7 @@ def test_other_chroma_and_full_range_are_kept(tmp_path, encoder, tag, step):
     lumas = [planes[0] for planes in moving_frames(150, 102)]
     frames = [[luma, *[luma[::-1, ::step]] * (2 if step else 0)] for luma in lumas]
     source = write_y4m(tmp_path / "in.y4m", frames, f"F30:1 C{tag} XCOLORRANGE=FULL")
-    encode(source, tmp_path / "a.264", EncoderSettings(crf=12), profile=SHIPPED, encoder=encoder)
+    encode(source, tmp_path / "a.264", EncoderSettings(crf=8), profile=SHIPPED, encoder=encoder)
     with open_clip(tmp_path / "a.264") as clip:
         assert clip.format.colour.full_range
         for given, frame in zip(frames, clip, strict=True):
@@ -131,12 +135,15 @@ def test_without_a_folder_it_is_the_stock_encoder(tmp_path, pair):
 @pytest.mark.parametrize("depth", ["", "--output-depth 10"])
 @pytest.mark.parametrize("coder", ["", "--no-cabac"])
 def test_each_weight_acts_and_alike_on_every_path(x264, depth, coder):
-    def stream(options="", variables=(), **settings):
+    def stream(options="", variables=(), profile=SHIPPED, **settings):
         loop = dict.fromkeys("ipb", SliceSettings(**settings)) if settings else None
         common = f"--cpu-independent {depth} {coder} {options}"
-        return x264(replace(SHIPPED, in_loop=loop), common, **dict(variables))[0]
+        return x264(replace(profile, in_loop=loop), common, **dict(variables))[0]
 
-    assert stream(power=0) == stream()  # at which every weight is 1
+    # At a power of 0 every weight is 1, which leaves the QPs that are kept under a map.
+    lists = SHIPPED.without_map()
+    assert stream(profile=lists, power=0) == stream(profile=lists)
+    assert stream(power=0) != stream()
     weighted = stream(power=1)
     assert stream("--no-asm", {"MDVSVM_PATH": "portable"}, power=1) == weighted
     assert len(stream(power=1, scale=3)) > len(weighted) < len(stream(power=1, rdoq=3))
@@ -146,15 +153,11 @@ def test_each_weight_acts_and_alike_on_every_path(x264, depth, coder):
 
 def test_its_own_analysis_puts_the_map_where_python_does(tmp_path, encoder):
     frames = moving_frames(256, 256, 1)
-    source, errors = write_y4m(tmp_path / "in.y4m", frames), []
+    source, lumas = write_y4m(tmp_path / "in.y4m", frames), []
     for profile in ("none", STEEP):
         encode(source, tmp_path / "a.264", EncoderSettings(qp=22), profile=profile, encoder=encoder)
-        squares = (decoded_lumas(tmp_path / "a.264")[0].astype(float) - frames[0][0]) ** 2
-        errors.append(squares.reshape(8, 32, 8, 32).mean(axis=(1, 3)).ravel())
-    qp_map, added = analyze(frames[0][0], profile=STEEP).qp_map, np.log(errors[1] / errors[0])
-    shifted = (np.roll(qp_map, step, axis) for step in (-1, 1) for axis in (0, 1))
-    own, *others = (np.corrcoef(added, each.ravel())[0, 1] for each in (qp_map, *shifted))
-    assert own > max(0.8, max(others) + 0.15)
+        lumas.append(decoded_lumas(tmp_path / "a.264")[0])
+    assert_errors_follow_the_map(frames[0][0], *lumas, STEEP)
 
 
 def test_the_map_applies_under_x264s_own_qp_also_in_a_zone(x264):
@@ -227,6 +230,4 @@ def test_the_experiments_run_on_it(tmp_path, encoder):
     outcome = evaluate(clips, tmp_path / "out", profiles=profiles, setup=setup)
     means = outcome.summary["bd_rate_percent"]["ai"]["average"]
     assert means[SHIPPED.name]["mean"] < means["contrast+aq2"]["mean"]
-    grid = {"cells": ["edge:32"], "percentiles": (0, 50), "max_qsteps": (2.5,)}
-    assert not sweep(clips, tmp_path / "out", setup=setup, **grid).summary["failures"]
-    assert not tune(clips, tmp_path / "out", trials=2, setup=setup).summary["failures"]
+    assert_sweep_and_tune_run(clips, tmp_path / "out", setup, SHIPPED.name)

@@ -2,10 +2,13 @@
 
 import os
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from mdvsvm import analyze, load_profile
 from mdvsvm.encoding import open_encoder
+from mdvsvm.experiments import sweep, tune
 from support import moving_frames, write_y4m
 
 
@@ -54,3 +57,29 @@ def as_raw_yuv(frames):
         for plane in frame.planes
     )
     return b"".join(plane.tobytes() for plane in planes)
+
+
+def steep_paper():
+    """A map alone, and a strong one."""
+    paper = load_profile("paper")
+    steep = {cell: each._replace(max_qstep=4) for cell, each in paper.elevation.items()}
+    return replace(paper, lists=None, elevation=steep)
+
+
+def assert_errors_follow_the_map(luma, plain, masked, profile, least=0.8, margin=0.15):
+    """From `plain` to `masked`, errors grow by the map of `luma`, and less so by a shifted one."""
+    before, after = (
+        ((each - luma.astype(float)) ** 2).reshape(8, 32, 8, 32).mean(axis=(1, 3)).ravel()
+        for each in (plain, masked)
+    )
+    qp_map, added = analyze(luma, profile=profile).qp_map, np.log(after / before)
+    shifted = (np.roll(qp_map, step, axis) for step in (-1, 1) for axis in (0, 1))
+    own, *others = (np.corrcoef(added, each.ravel())[0, 1] for each in (qp_map, *shifted))
+    assert own > max(least, max(others) + margin), (own, others)
+
+
+def assert_sweep_and_tune_run(clips, folder, setup, start):
+    grid = {"cells": ["edge:32"], "percentiles": (0, 50), "max_qsteps": (2.5,)}
+    assert not sweep(clips, folder, setup=replace(setup, crf=False), **grid).summary["failures"]
+    summary = tune(clips, folder, trials=2, setup=setup).summary
+    assert (summary["start"], list(summary["failures"])) == (start, [])
