@@ -36,6 +36,36 @@ static inline int mdvsvm_x264_distortion(const x264_t* h, int width, int height,
   if (MDVSVM_X264_LOOP && !h->mdvsvm->weights[MDVSVM_X264_SLICE][0][0][0].own[0]) \
   h->mb.b_trellis = 0
 
+/* A change of QP costs more bits than a small one gains, so a macroblock keeps the QP of the one
+ * before it, and lambda alone follows the QP that was wanted. x264 itself keeps it within 1, and
+ * lambda with it. That stays without RD decisions, where they choose the QP, and in a buffer's
+ * emergency. */
+enum { MDVSVM_X264_MOST_HELD_QP = 2 };
+
+static inline int mdvsvm_x264_holds_qp(const x264_t* h, int wanted_qp) {
+  const int subme = h->param.analyse.i_subpel_refine;
+  return MDVSVM_X264_LOOP && MDVSVM_X264_HAS_MAP && subme >= 6 && subme < 10 &&
+         wanted_qp <= QP_MAX_SPEC && abs(wanted_qp - h->mb.i_last_qp) <= MDVSVM_X264_MOST_HELD_QP;
+}
+#define MDVSVM_X264_HOLD_QP                                       \
+  const int mdvsvm_wanted_qp = h->mb.i_qp;                        \
+  const int mdvsvm_is_held = mdvsvm_x264_holds_qp(h, h->mb.i_qp); \
+  if (mdvsvm_is_held) h->mb.i_qp = h->mb.i_last_qp
+
+static inline void mdvsvm_x264_shift_lambdas(x264_t* h, int* lambda, int qp_steps) {
+  /* Lambda doubles in three steps. */
+  static const int factors[2 * MDVSVM_X264_MOST_HELD_QP + 1] = {161, 203, 256, 323, 406};
+  const int64_t factor = factors[MDVSVM_X264_MOST_HELD_QP + qp_steps];
+  *lambda = (int)(*lambda * factor >> 8);
+  for (int i = 0; i < 4; ++i) {
+    int* const of_trellis = &h->mb.i_trellis_lambda2[i / 2][i % 2];
+    if (h->param.analyse.i_trellis) *of_trellis = (int)(*of_trellis * factor >> 8);
+  }
+}
+#define MDVSVM_X264_FOLLOW_WANTED_QP(analysis) \
+  if (mdvsvm_is_held)                          \
+  mdvsvm_x264_shift_lambdas(h, &(analysis).i_lambda2, mdvsvm_wanted_qp - h->mb.i_last_qp)
+
 /* Null for plain errors. psy-trellis compares coefficients with the source's, so it takes none.
  * Only lambda tells an intra block: while modes are tried, the macroblock has no type yet. */
 static inline const mdvsvm_x264_weights* mdvsvm_x264_block(const x264_t* h, int lambda,

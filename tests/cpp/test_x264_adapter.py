@@ -87,6 +87,11 @@ def test_the_program_has_the_option(x264):
     assert re.findall(r"(?m)^ *(?:--)?mdvsvm\b", call(x264)) == ["      --mdvsvm", "mdvsvm"]
 
 
+def test_pkg_config_is_told_of_the_cpp_library(x264):
+    call("./configure", cwd=x264.parent)
+    assert x264.with_suffix(".pc").read_text() == "Libs: -lx264 -lstdc++ -lm\n"
+
+
 def test_it_gets_map_lists_options_and_weights(masked):
     said, found = masked(*OPEN)
     qp_map = analyze(LUMA, profile=PROFILE).qp_map.ravel()
@@ -111,6 +116,19 @@ def test_both_trellises_weigh_each_error_against_lambda(masked):
             plain = (10000 - 3 * level * 20000) ** 2 / 100000
             assert errors**2 / new_lambda / plain == pytest.approx(own, rel=3e-3)
         assert list(pairs[0]) == [-10000, 20000]
+
+
+def test_a_small_change_of_qp_goes_through_lambda_alone(x264, masks, masked, tmp_path):
+    wanted = np.arange(47, 53)
+    qps, *lambdas = np.reshape(masked(*OPEN)[1]["qps"], (-1, 3)).T
+    assert list(qps) == [47, 50, 50, 50, 50, 52]  # H.264 has no QP 52: that is an emergency
+    for own in lambdas:
+        assert own == pytest.approx(10000 * 2 ** ((wanted - qps) / 3), rel=3e-3)
+    parts = {"map": replace(PROFILE, in_loop=None), "loop": PROFILE.without_map()}
+    cases = [("mdvsvm", export_load(tmp_path / name, profile=p)) for name, p in parts.items()]
+    for options in ((), *cases, *(("mdvsvm", masks, "subme", n) for n in ("5", "10"))):
+        found = run(x264, *options, *OPEN)[1]["qps"]
+        assert found == [value for qp in wanted for value in (qp, 10000, 10000)]
 
 
 def test_each_encoder_of_a_process_has_its_own_masks(x264, masks, tmp_path):

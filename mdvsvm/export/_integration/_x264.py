@@ -104,6 +104,16 @@ X264 = Host(
                 "    MDVSVM_X264_TRELLIS_SWITCH;",
                 count=2,
             ),
+            Edit(
+                "a macroblock's QP",
+                r"h->mb\.i_qp = x264_ratecontrol_mb_qp\(",
+                "    MDVSVM_X264_HOLD_QP;",
+            ),
+            Edit(
+                "a macroblock's lambda",
+                r"mb_analyse_init\( h, &(\w+), h->mb\.i_qp \);",
+                r"    MDVSVM_X264_FOLLOW_WANTED_QP(\1);",
+            ),
         ),
         "encoder/rdo.c": (
             Edit(
@@ -124,6 +134,13 @@ X264 = Host(
         ),
     },
     build_edits={
-        "Makefile": (Edit("the end", END_OF_FILE, "include $(SRCPATH)/mdvsvm/encoders/x264.mk"),)
+        "Makefile": (Edit("the end", END_OF_FILE, "include $(SRCPATH)/mdvsvm/encoders/x264.mk"),),
+        "configure": (
+            Edit(
+                "the libraries that x264.pc names",
+                r"\S(?=\s*cat > x264\.pc)",
+                'libm="${MDVSVM_CXX_LIBRARY--lstdc++} $libm"',
+            ),
+        ),
     },
 )

@@ -28,6 +28,7 @@ int x264_param_parse(x264_param_t* p, const char* name, const char* value) {
   TAKE("psy-rd", analyse.f_psy_rd, atof)
   TAKE("trellis", analyse.i_trellis, atoi)
   TAKE("aq-mode", rc.i_aq_mode, atoi)
+  TAKE("subme", analyse.i_subpel_refine, atoi)
   TAKE("qp", rc.qp, atoi)
   TAKE("cqm", i_cqm_preset, atoi)
   TAKE("first-pass", first_pass, (const char*))

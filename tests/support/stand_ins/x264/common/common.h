@@ -20,7 +20,7 @@ typedef struct {
   x264_param_t param;
   void *api;
   struct { int i_type; } sh;
-  struct { int b_lossless, b_trellis, i_psy_rd, i_psy_trellis, i_mb_count, i_trellis_lambda2[2][2]; } mb;
+  struct { int b_lossless, b_trellis, i_psy_rd, i_psy_trellis, i_mb_count, i_qp, i_last_qp, i_trellis_lambda2[2][2]; } mb;
   struct { int (*ssd[4])(int); } pixf;
   struct { int coeff_last; } quantf;
 } x264_t;
