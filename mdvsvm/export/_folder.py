@@ -16,6 +16,7 @@ from mdvsvm.profile import (
     Profile,
     changed_settings,
     list_file_text,
+    named_settings,
     save_profile,
 )
 
@@ -51,8 +52,9 @@ def write_profile(folder: Path, profile: Profile, intra_only: bool = False) -> s
 
 def _check_ranges(profile: Profile) -> None:
     """One that was built in Python has met no reader yet, and would fail only in the encoder."""
+    known = named_settings(Profile)  # a subclass may have more, for a kit of its own
     try:
-        _core.Settings(changed_settings(profile))
+        _core.Settings({k: value for k, value in changed_settings(profile).items() if k in known})
     except ValueError as error:
         raise MdvsvmError(f"the profile cannot be exported: {error}") from None
     for key, each in profile.lists.build().items() if profile.lists else ():
