@@ -24,7 +24,7 @@ def evaluate(
             "--profile",
             metavar="P",
             help="A profile, or a baseline such as aq2 or contrast+aq2. "
-            "Repeatable. Default: tuned.",
+            "Repeatable. Default: tuned, or the encoder's own profile.",
         ),
     ] = None,
     rivals: Annotated[

@@ -52,9 +52,9 @@ def run(
         raise MdvsvmError(f"{experiment} names no output: give one with -o")
     missing = ", ".join(plan.missing)
     if not plan.sequences:
+        where = f" in {sequence_folder}" if sequence_folder else ": say where with --sequences"
         raise MdvsvmError(
-            f"none of the sequences of {experiment} was found: say where they are with "
-            f"--sequences. It looks for {missing}"
+            f"none of the sequences of {experiment} was found{where}. It looks for {missing}"
         )
     if plan.missing:
         warn(f"{len(plan.missing)} sequence(s) are missing, and the rest run: {missing}")
