@@ -19,7 +19,7 @@ def test_the_kit_holds_the_very_core_model_and_lists(tmp_path):
     assert "ctest" in run("export", "--profile", "paper", "--cpp", kit).stdout
     for folder, place in (("cpp/core", "core"), ("cpp/jnd", "jnd"), ("models/default", "model")):
         for file in (ROOT / folder).rglob("*.*"):
-            if file.suffix != ".html":
+            if file.name not in ("report.html", "study.jsonl"):  # a training's records
                 copy = kit / place / file.relative_to(ROOT / folder)
                 assert copy.read_bytes() == file.read_bytes()
     run("scaling-list", "--profile", "paper", "-o", tmp_path / "lists.txt")
