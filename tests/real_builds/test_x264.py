@@ -102,7 +102,9 @@ def test_other_chroma_and_full_range_are_kept(tmp_path, encoder, tag, step):
     lumas = [planes[0] for planes in moving_frames(150, 102)]
     frames = [[luma, *[luma[::-1, ::step]] * (2 if step else 0)] for luma in lumas]
     source = write_y4m(tmp_path / "in.y4m", frames, f"F30:1 C{tag} XCOLORRANGE=FULL")
-    encode(source, tmp_path / "a.264", EncoderSettings(crf=8), profile=SHIPPED, encoder=encoder)
+    settings = EncoderSettings(crf=12, encoder_options=(("chroma-qp-offset", "0"),))
+    with pytest.warns(match="your chroma-qp-offset=0 stays"):
+        encode(source, tmp_path / "a.264", settings, profile=SHIPPED, encoder=encoder)
     with open_clip(tmp_path / "a.264") as clip:
         assert clip.format.colour.full_range
         for given, frame in zip(frames, clip, strict=True):
