@@ -90,13 +90,24 @@ def test_a_write_that_fails_names_the_output_and_keeps_the_earlier_one(inputs, c
     assert (as_read(folder), leftovers(folder)) == (earlier, [])
 
 
-@pytest.mark.parametrize("line", ["evaluate a.y4m -o results -j 1", "qpmap a.y4m -o map.npz"])
-def test_a_full_temporary_folder_is_named(tmp_path, line):
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        # Of an experiment's temporary files, only the streams are needed.
+        (
+            "evaluate a.y4m -o results -j 1 --qp 1,2,3,4 --preset ultrafast --frames 8",
+            "failed 3 times: [Errno 27] File too large: '{}/",
+        ),
+        ("qpmap a.y4m -o map.npz", "error: {}: File too large"),
+    ],
+    ids=["evaluate", "qpmap"],
+)
+def test_a_full_temporary_folder_is_named(tmp_path, line, message):
     write_y4m(tmp_path / "a.y4m", moving_frames(224, 288, 70))
     (temporary := tmp_path / "temporary").mkdir()
     environment = os.environ | {"TMPDIR": str(temporary)}
     done = run(*line.split(), cwd=tmp_path, env=environment, expect=1, preexec_fn=at_most(60_000))
-    assert f"error: {temporary}: File too large" in done.stderr
+    assert message.format(temporary) in done.stderr
 
 
 @pytest.mark.parametrize("add, suffix", [(import_labels, "csv"), (sample_blocks, "png")])

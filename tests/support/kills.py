@@ -15,9 +15,9 @@ from mdvsvm.cli import main
 _CHANGES = {"os.rename", "os.symlink", "os.link", "os.remove", "os.mkdir", "os.rmdir", "os.chmod"}
 # Forked from a process that has imported all this, a run starts in milliseconds.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(
-    ["pytest", "mdvsvm.cli._main", "mdvsvm.dataset._import", "mdvsvm.encoding._encode"]
-)
+_PRELOADED = ["cli._main", "dataset._import", "encoding._encode", "training._train"]
+_PRELOADED += ["training._training_report", "training._onnx"]
+PROCESSES.set_forkserver_preload(["pytest", *(f"mdvsvm.{name}" for name in _PRELOADED)])
 
 
 def changes_made(function, *arguments, kill_before=None):
