@@ -142,6 +142,9 @@ def test_a_clip_that_changes_during_a_run_is_not_scored(tmp_path, side):
         write_y4m(tmp_path / "a.y4m", changed)
         with pytest.raises(MdvsvmError, match="is not what it was"):
             run_job(job)
+    write_y4m(tmp_path / "a.y4m", frames[::-1])
+    with pytest.raises(MdvsvmError, match="is not what it was"):
+        run_job(replace(job, metrics=()))  # as for a crop, which is never scored
 
 
 def test_encodes_begin_before_the_next_clip_is_read_and_none_runs_twice(

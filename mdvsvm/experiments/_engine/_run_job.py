@@ -56,7 +56,7 @@ def run_job(job: Job) -> Result:
 
 
 def _frames_to_encode(job: Job) -> Iterable[Frame]:
-    frames = _source_frames(job, is_checked=False)  # any change is seen when they are scored
+    frames = _source_frames(job, is_checked=not job.metrics)  # else that is done in scoring
     if job.jnd_filter is None:
         return frames
     clip = Clip(job.source.path, job.format, job.frames, frames)
