@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         PERCEPTUAL,
         Metric,
         measured_metrics,
+        metric_key,
         metric_keys,
         metric_title,
         reported_keys,

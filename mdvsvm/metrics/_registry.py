@@ -1,5 +1,6 @@
 """The registry of metrics. Options, help, columns, reports and BD-rate's axes follow from it."""
 
+import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -92,6 +93,19 @@ def metric_keys(names: str | Iterable[str]) -> list[str]:
 
             meter_class(plugin)
     return list(keys)
+
+
+def metric_key(name: str) -> str:
+    """From what users write: a metric, or the mean."""
+    if (key := str(name).strip().lower().replace("-", "_")) == MEAN:
+        return key
+    try:
+        if metric_keys([key]) != [key]:
+            raise MdvsvmError(f"{name!r} is not the name of one metric")
+    except MdvsvmError as error:
+        close = difflib.get_close_matches(key, {*METRICS, MEAN} - {key}, n=1)
+        raise MdvsvmError(f"{error}. Did you mean {close[0]!r}?" if close else str(error)) from None
+    return key
 
 
 def reported_keys(also: Iterable[str] = ()) -> list[str]:

@@ -42,7 +42,7 @@ from mdvsvm.experiments._sweep._grid import (
 from mdvsvm.experiments._sweep._report import write_sweep_report
 from mdvsvm.experiments._sweep._rounds import EXHAUSTIVE, HALVING
 from mdvsvm.experiments._sweep._table_search import TableSearch
-from mdvsvm.metrics import LOSS_KEYS, MEAN, metric_keys, metric_title
+from mdvsvm.metrics import LOSS_KEYS, MEAN, metric_key, metric_title
 from mdvsvm.profile import NO_ELEVATION, Profile, load_profile
 
 SEARCHES: dict[str, Search] = {"table": TableSearch(), "halving": HALVING, "exhaustive": EXHAUSTIVE}
@@ -120,7 +120,7 @@ def sweep(
     setup, folder = setup or Setup(), Path(output)
     if search not in SEARCHES:
         raise MdvsvmError(f"{search!r} is not a search: use {', '.join(SEARCHES)}")
-    metric = _metric_key(metric)
+    metric = metric_key(metric)
     if search == "table" and metric not in (MEAN, *LOSS_KEYS):
         say(f"The response model cannot predict {metric_title(metric)}, so the search is halving")
         search = "halving"
@@ -194,13 +194,6 @@ def sweep(
         write_json(folder / "sweep.json", outcome.summary)
         write_sweep_report(outcome, searches, sets, searched if held else [])
     return outcome
-
-
-def _metric_key(name: str) -> str:
-    keys = [MEAN] if name.strip().lower() == MEAN else metric_keys(name)
-    if len(keys) != 1:
-        raise MdvsvmError(f"a sweep takes one metric, or {MEAN}, not {name!r}")
-    return keys[0]
 
 
 def _refuse_if_nothing_scored(

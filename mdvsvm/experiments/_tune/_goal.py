@@ -1,6 +1,5 @@
 """What `tune` aims at: one metric, a weighted sum of BD-rates, or a function of the scores."""
 
-import difflib
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,7 +9,7 @@ from numbers import Real
 from mdvsvm.bdrate import BdRate, Point
 from mdvsvm.errors import MdvsvmError
 from mdvsvm.experiments._engine import Curve, curve_bd_rate
-from mdvsvm.metrics import LOSS_KEYS, MEAN, METRICS, PERCEPTUAL, metric_keys
+from mdvsvm.metrics import LOSS_KEYS, MEAN, METRICS, PERCEPTUAL, metric_key
 
 Quality = Callable[[Mapping[str, float]], float]
 GOAL = "goal"  # the column of a sum or a function
@@ -96,19 +95,6 @@ def read_goal(metric: str | Mapping[str, float] | Quality) -> Goal:
     ]
     total = sum(weights.values())
     return Goal(" + ".join(terms), {key: weight / total for key, weight in weights.items()})
-
-
-def metric_key(name: str) -> str:
-    """From what users write: a metric, or the mean."""
-    if (key := str(name).strip().lower().replace("-", "_")) == MEAN:
-        return key
-    try:
-        if metric_keys([key]) != [key]:
-            raise MdvsvmError(f"{name!r} is not the name of one metric")
-    except MdvsvmError as error:
-        close = difflib.get_close_matches(key, {*METRICS, MEAN} - {key}, n=1)
-        raise MdvsvmError(f"{error}. Did you mean {close[0]!r}?" if close else str(error)) from None
-    return key
 
 
 def _terms(text: str) -> list[tuple[str, float]]:

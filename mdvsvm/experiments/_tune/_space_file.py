@@ -12,9 +12,9 @@ from mdvsvm._text import Section, check_format_version, read_toml
 from mdvsvm.encoding import parse_options
 from mdvsvm.errors import MdvsvmError, warn
 from mdvsvm.experiments._tune._dimensions import OPTION, Choice, Dimension, Range, Space, Value
-from mdvsvm.experiments._tune._goal import metric_key
 from mdvsvm.experiments._tune._guards import PSNR_WEIGHT, REFERENCES, Guard, own_guard
 from mdvsvm.experiments._tune._space import check_names, every_dimension, step_size
+from mdvsvm.metrics import metric_key
 from mdvsvm.profile import EncoderOptions, Profile, parse_profile
 
 FORMAT_VERSION = 1
